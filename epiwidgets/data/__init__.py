@@ -1,0 +1,1 @@
+"""Outbreaks: the bundled figures, and the readers for everyone else's."""

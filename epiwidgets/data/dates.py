@@ -1,0 +1,32 @@
+"""Dates as callers give them."""
+
+import datetime as dt
+import re
+
+import numpy as np
+import pandas as pd
+
+from epiwidgets.errors import InputError
+
+DateLike = str | dt.date | np.datetime64
+
+_DIGITS_WITH_YEAR_LAST = re.compile(r"\s*\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}\b")
+
+
+def as_date(value: object, what: str = "date") -> pd.Timestamp:
+    """Return `value` as midnight of its day, refusing forms that could be misread."""
+    remedy = 'Write it year first, as in "2020-03-08".'
+    if isinstance(value, str):
+        if _DIGITS_WITH_YEAR_LAST.match(value):
+            raise InputError(f"The {what} {value!r} may be day-first or month-first. {remedy}")
+        if not re.search(r"\d{4}", value):
+            raise InputError(f"The {what} {value!r} is not a date with a year. {remedy}")
+    elif not isinstance(value, dt.date | np.datetime64):
+        raise InputError(f"The {what} {value!r} is not a date. {remedy}")
+    try:
+        stamp = pd.Timestamp(value)
+    except (ValueError, OverflowError):
+        stamp = pd.NaT
+    if pd.isna(stamp):
+        raise InputError(f"The {what} {value!r} is not a date. {remedy}")
+    return stamp.tz_localize(None).normalize().as_unit("us")

@@ -1,0 +1,59 @@
+"""Oddities in reported counts. They are flagged, never corrected."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from epiwidgets import text
+
+CUMULATIVE = ("confirmed", "recovered", "deaths")
+
+# A total that stands still is only suspect when the days around it add at least this many.
+_BUSY_DAY = 10
+_FROZEN_ROWS = 14
+
+
+@dataclass(frozen=True, order=True)
+class Event:
+    """Something that happened on a date: a measure, or a quirk of the reporting."""
+
+    date: pd.Timestamp
+    kind: str
+    text: str
+
+    def __repr__(self) -> str:
+        return f"{text.day(self.date, year=True)}: {self.text}"
+
+
+def find_quirks(frame: pd.DataFrame) -> list[Event]:
+    """Flag falling totals, repeated days, frozen recoveries and impossible sums."""
+    found = []
+    for column in frame.columns.intersection(CUMULATIVE):
+        change = frame[column].dropna().diff()
+        for date, fall in change[change < 0].items():
+            found.append(Event(date, "fall", f"The {column} total falls by {text.count(-fall)}."))
+        busy = (change.shift(1) >= _BUSY_DAY) & (change.shift(-1) >= _BUSY_DAY)
+        for date in change.index[(change == 0) & busy]:
+            found.append(Event(date, "repeat", f"The {column} total repeats the report before."))
+    if {"confirmed", "recovered"} <= set(frame.columns):
+        found += _frozen_recoveries(frame[["confirmed", "recovered"]].dropna())
+        closed = frame["recovered"] + frame.get("deaths", 0)
+        for date in frame.index[closed > frame["confirmed"]][:1]:
+            found.append(Event(date, "excess", "Recoveries plus deaths exceed confirmed cases."))
+    return sorted(found)
+
+
+def _frozen_recoveries(frame: pd.DataFrame) -> list[Event]:
+    stretch = frame["recovered"].diff().ne(0).cumsum()
+    found = []
+    for label in stretch.value_counts().loc[lambda rows: rows >= _FROZEN_ROWS].index:
+        rows = frame[stretch == label]
+        # Only cases that were already there early in the stretch have had time to recover.
+        waiting = rows["confirmed"].iloc[-_FROZEN_ROWS] - rows["recovered"].iloc[0]
+        if waiting >= 100:
+            message = (
+                f"Recoveries stay at {text.count(rows['recovered'].iloc[0])} until "
+                f"{text.day(rows.index[-1], year=True)}: they were probably not being counted."
+            )
+            found.append(Event(rows.index[0], "frozen", message))
+    return found
