@@ -1,0 +1,58 @@
+"""The lessons, in order. Jupyter's server imports this, so it stays free of heavy libraries."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A lesson's place in the course."""
+
+    number: int
+    slug: str
+    question: str
+    minutes: int
+
+    @property
+    def file_name(self) -> str:
+        """The notebook's name, such as 00-start-here.ipynb."""
+        return f"{self.number:02}-{self.slug}.ipynb"
+
+    @property
+    def original(self) -> Path:
+        """The clean notebook: inside the package if installed, beside it in a checkout."""
+        installed = _PACKAGE / "_lessons"
+        return (installed if installed.is_dir() else _PACKAGE.parent / "lessons") / self.file_name
+
+    @property
+    def module(self) -> str:
+        """The module that holds its exercises, quizzes and predictions."""
+        return f"epiwidgets.course.lessons.lesson_{self.number:02}"
+
+    def key(self, name: str) -> str:
+        """Return the journal's key for one of its questions."""
+        return f"{self.number:02}/{name}"
+
+
+LESSONS = (
+    Lesson(0, "start-here", "Start here: five minutes with a live epidemic", 5),
+    Lesson(1, "what-the-numbers-count", "What do the numbers count?", 35),
+    Lesson(2, "day-lag-maps", "Does today predict tomorrow?", 40),
+    Lesson(3, "why-epidemics-turn", "Why does an epidemic turn?", 45),
+    Lesson(4, "fitting", "Which curve fits?", 45),
+    Lesson(5, "lockdown", "How hard and how soon?", 40),
+    Lesson(6, "growth-curves", "Can you see a lockdown in the data?", 40),
+    Lesson(7, "gompertz-forecasts", "How many cases in three days?", 40),
+    Lesson(8, "daily-report", "What would you tell the minister?", 40),
+    Lesson(9, "hindsight", "Why was the peak seven times higher?", 45),
+    Lesson(10, "scoring-forecasts", "Was the forecast any good?", 45),
+    Lesson(11, "build-a-model", "What is missing?", 45),
+    Lesson(12, "your-own-outbreak", "Your own outbreak", 45),
+)
+
+
+def available() -> list[Lesson]:
+    """Return the lessons whose notebooks came with this copy of the package."""
+    return [lesson for lesson in LESSONS if lesson.original.is_file()]

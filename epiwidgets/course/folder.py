@@ -1,0 +1,26 @@
+"""Putting lessons in a student's folder."""
+
+from pathlib import Path
+
+from epiwidgets.course.catalogue import Lesson
+
+
+def copy_if_missing(lesson: Lesson, folder: Path) -> bool:
+    """Copy a clean lesson into a folder unless it is there already. Say whether it was copied."""
+    return write_if_missing(folder / lesson.file_name, lesson.original.read_bytes())
+
+
+def write_if_missing(path: Path, content: bytes) -> bool:
+    """Create a file, but never replace one. Say whether it was created."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        file = path.open("xb")
+    except FileExistsError:
+        return False
+    try:
+        with file:
+            file.write(content)
+    except OSError:
+        path.unlink()  # Half a notebook would be mistaken for the student's work next time.
+        raise
+    return True

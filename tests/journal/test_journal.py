@@ -1,0 +1,138 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from filelock import FileLock
+
+from epiwidgets.errors import InputError
+from epiwidgets.journal import Journal, dumps, loads, merged, store
+
+
+def entry(value, time):
+    return {"time": time, "value": value}
+
+
+def on_disk():
+    return loads(Journal().path.read_bytes())
+
+
+def test_values_are_kept_by_kind_and_key_in_a_versioned_file():
+    Journal().put("quizzes", "a", {"answers": ["α"]})
+    Journal().put("scenarios", "a", (1, 2))
+    assert Journal().get("quizzes", "a") == {"answers": ["α"]}
+    assert Journal().get("quizzes", "b") is None
+    document = json.loads(Journal().path.read_text())
+    assert (document["format"], document["version"]) == ("epiwidgets-journal", 1)
+    assert document["entries"]["scenarios"]["a"]["value"] == [1, 2]
+
+
+def test_reading_creates_no_file(tmp_path):
+    assert Journal().get("quizzes", "a") is None
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_journal_stays_in_the_folder_where_the_kernel_started(tmp_path, monkeypatch):
+    monkeypatch.delenv("EPIWIDGETS_JOURNAL")
+    (tmp_path / "elsewhere").mkdir()
+    code = (
+        "import os; os.chdir('elsewhere'); from epiwidgets.journal import Journal; "
+        "Journal().put('quizzes', 'a', 1)"
+    )
+    subprocess.run([sys.executable, "-m", "IPython", "-c", code], cwd=tmp_path, check=True)
+    assert Journal(tmp_path / "journal.json").get("quizzes", "a") == 1
+
+
+@pytest.mark.parametrize("value", [float("nan"), {1, 2}])
+def test_a_value_that_is_not_json_is_refused(value):
+    with pytest.raises(InputError, match="finite numbers"):
+        Journal().put("explorers", "a", value)
+
+
+def test_an_unknown_kind_gets_a_suggestion():
+    with pytest.raises(InputError, match="quizzes"):
+        Journal().put("quizes", "a", 1)
+
+
+def test_merging_keeps_the_later_entry_whatever_the_order_or_time_zone():
+    home = {"quizzes": {"a": entry(1, "2030-01-01T12:00:00+02:00")}}
+    school = {
+        "quizzes": {"a": entry(2, "2030-01-01T11:00:00Z"), "b": entry(3, "2020-01-01T00:00Z")}
+    }
+    assert merged(home, school) == merged(school, home) == school
+
+
+def test_a_new_answer_replaces_one_stamped_by_a_fast_clock():
+    Journal().merge({"quizzes": {"a": entry("old", "2999-01-01T00:00:00Z")}})
+    Journal().put("quizzes", "a", "new")
+    assert on_disk()["quizzes"]["a"]["value"] == "new"
+
+
+def test_several_processes_write_at_once_and_lose_nothing():
+    code = (
+        "import sys; from epiwidgets.journal import Journal\n"
+        "for n in range(30): Journal().put('quizzes', f'{sys.argv[1]}{n}', n)"
+    )
+    writers = [subprocess.Popen([sys.executable, "-c", code, name]) for name in "abc"]
+    assert [writer.wait() for writer in writers] == [0, 0, 0]
+    assert len(on_disk()["quizzes"]) == 90
+
+
+@pytest.mark.parametrize(
+    ("content", "label"),
+    [
+        (b"", "damaged"),
+        (dumps({})[:30].encode(), "damaged"),
+        (b"\xff\xfe\x00", "damaged"),
+        (b"[1]", "damaged"),
+        (b"[" * 100_000, "damaged"),
+        (dumps({"quizzes": {"a": {"value": 1}}}).encode(), "damaged"),
+        (dumps({"quizzes": {"a": entry(float("nan"), "2030-01-01T00:00Z")}}).encode(), "damaged"),
+        (b'{"format": "epiwidgets-journal", "version": 2}', "newer"),
+    ],
+    ids=["empty", "cut", "binary", "list", "deep", "untimed", "nan", "newer"],
+)
+def test_an_unreadable_file_is_set_aside_with_a_message(tmp_path, content, label):
+    for name in (f"journal-{label}.json", f"journal-{label}-2.json"):
+        Journal().path.write_bytes(content)
+        Journal().put("quizzes", "a", 1)
+        assert (tmp_path / name).read_bytes() == content
+        (message,) = Journal().take_messages()
+        assert name in message
+        assert on_disk()["quizzes"]["a"]["value"] == 1
+
+
+def test_a_failed_write_leaves_the_file_whole_and_is_made_up_later(monkeypatch):
+    Journal().put("quizzes", "a", 1)
+
+    def disk_full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", disk_full)
+        Journal().put("quizzes", "b", 2)
+        Journal().put("quizzes", "c", 3)
+    (message,) = Journal().take_messages()
+    assert "No space left" in message
+    assert list(on_disk()["quizzes"]) == ["a"]
+    assert Journal().get("quizzes", "b") == 2
+    Journal().put("quizzes", "d", 4)
+    assert list(on_disk()["quizzes"]) == ["a", "b", "c", "d"]
+
+
+def test_a_folder_that_cannot_be_written_loses_nothing_in_the_session(tmp_path):
+    (tmp_path / "file").touch()
+    path = Path(tmp_path / "file" / "journal.json")
+    Journal(path).put("quizzes", "a", 1)
+    assert Journal(path).get("quizzes", "a") == 1
+    assert "cannot be saved" in Journal(path).take_messages()[0]
+
+
+def test_a_lock_that_is_never_released_gives_a_message(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_LOCK_SECONDS", 0.01)
+    with FileLock(tmp_path / ".journal.json.lock"):
+        Journal().put("quizzes", "a", 1)
+    assert "locked" in Journal().take_messages()[0]
+    assert Journal().get("quizzes", "a") == 1
