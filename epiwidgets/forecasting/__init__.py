@@ -1,0 +1,6 @@
+"""Indicators, short-term forecasts, and the backtests that score them."""
+
+from epiwidgets.forecasting.indicators import fatality_ratio, hidden_cases, rho
+from epiwidgets.forecasting.methods import forecast
+
+__all__ = ["fatality_ratio", "forecast", "hidden_cases", "rho"]

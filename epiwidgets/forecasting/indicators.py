@@ -1,0 +1,98 @@
+"""The indicators of Català and others' daily report. Incidence is `Outbreak.per_100k`."""
+
+import math
+import numbers
+
+import numpy as np
+import pandas as pd
+
+from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
+from epiwidgets.forecasting.totals import calendar, elapsed, every_day, known_totals
+
+# With fewer cases, most deaths follow infections that were caught abroad.
+_LOCAL_SPREAD = 50
+
+
+def rho(outbreak: Outbreak) -> pd.Series:
+    """Return ρ by date: three days' new cases over those of five days before.
+
+    ρ(t−1) = (n(t) + n(t−1) + n(t−2)) / (n(t−5) + n(t−6) + n(t−7)). Above 1, daily cases are
+    rising. The latest value belongs to the day before the last report. A missing report, a zero
+    denominator or a falling total leaves a gap (NaN).
+    """
+    totals = known_totals(outbreak)
+    days = elapsed(totals)
+    daily = totals.reindex(calendar(totals.index[0], int(days[-1]) + 1))
+    three_days = daily.shift(-1) - daily.shift(2)
+    before = three_days.shift(5)
+    if (np.diff(days) > 1).any() and days[-1] >= 8 and (three_days + before).isna().all():
+        raise InputError(
+            f"ρ compares spans of three days, and the reports of {outbreak.name} are too far "
+            "apart for that. Use daily figures."
+        )
+    ratio = three_days.where(three_days >= 0) / before.where(before > 0)
+    return ratio.reindex(outbreak.dates).rename("rho")
+
+
+def fatality_ratio(outbreak: Outbreak) -> pd.Series:
+    """Return deaths over confirmed cases by date, as a share of one. No cases gives a gap (NaN).
+
+    This is not the risk of dying: it leaves out undiagnosed cases, and deaths still to come.
+    """
+    cases = known_totals(outbreak)
+    ratio = known_totals(outbreak, "deaths") / cases.where(cases > 0)
+    return ratio.reindex(outbreak.dates).rename("fatality_ratio")
+
+
+def hidden_cases(outbreak: Outbreak, lethality: float = 0.01, delay: float = 18.5) -> pd.DataFrame:
+    """Estimate all cases, diagnosed or not, by working back from deaths.
+
+    Deaths are smoothed over five days, divided by the lethality and moved back by the delay.
+    Only deaths from the day of the 50th confirmed case onwards are used.
+
+    Args:
+        outbreak: Its confirmed cases and deaths.
+        lethality: The share of all cases that die: 0.01 is 1 %.
+        delay: Days from onset to death. 18.5 places half 18 days and half 19 days earlier.
+
+    Returns:
+        Running totals by date, ending `delay` days before the data do: `estimated`, `confirmed`
+        (NaN where unreported), and `undiagnosed`, their difference. That is negative where the
+        assumptions imply fewer cases than were confirmed.
+    """
+    if not (isinstance(lethality, numbers.Real) and 0 < float(lethality) <= 1):
+        raise InputError(
+            f"The lethality is {lethality!r}. Give a share above 0 and up to 1: 0.01 is 1 %."
+        )
+    if not (isinstance(delay, numbers.Real) and 0 <= float(delay) <= 365):
+        raise InputError(f"The delay is {delay!r}. Give a number of days from 0 to 365.")
+    cases, deaths = known_totals(outbreak), known_totals(outbreak, "deaths")
+    start = outbreak.reached(_LOCAL_SPREAD)
+    if start is None:
+        raise InputError(
+            f"{outbreak.name} has fewer than {_LOCAL_SPREAD} confirmed cases by "
+            f"{outbreak.end.date()}, too few to work back from deaths. Choose a later date."
+        )
+    smooth = _five_point_mean(every_day(deaths))[max((start - deaths.index[0]).days, 0) :]
+    whole_days, fraction = math.floor(delay), delay % 1
+    implied = smooth / lethality
+    if fraction:
+        implied = (1 - fraction) * implied[:-1] + fraction * implied[1:]
+    if not len(implied):
+        raise InputError(
+            f"{outbreak.name} has too few reports of deaths since its {_LOCAL_SPREAD}th case on "
+            f"{start.date()}. Choose a later date."
+        )
+    first = max(start, deaths.index[0]) - np.timedelta64(whole_days, "D")
+    table = pd.DataFrame({"estimated": implied}, index=calendar(first, len(implied)))
+    table["confirmed"] = cases
+    return table.assign(undiagnosed=table["estimated"] - table["confirmed"])
+
+
+def _five_point_mean(values: np.ndarray) -> np.ndarray:
+    """The window narrows evenly at the ends: a lopsided one would drag the latest total down."""
+    place = np.arange(len(values))
+    reach = np.minimum(2, np.minimum(place, place[::-1]))
+    sums = np.concatenate([[0], np.cumsum(values)])
+    return (sums[place + reach + 1] - sums[place - reach]) / (2 * reach + 1)
