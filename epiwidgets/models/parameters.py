@@ -1,0 +1,210 @@
+"""Parameters, declared once for the sliders, the fitter, the tables and the equations."""
+
+import dataclasses
+import datetime as dt
+import html
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+
+from epiwidgets import text
+from epiwidgets.data.dates import DateLike, as_date
+from epiwidgets.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What `parameter` declared."""
+
+    default: float
+    bounds: tuple[float, float]
+    label: str = ""
+    symbol: str = ""
+    unit: str = ""
+    log: bool = False
+    initial: str | None = None
+    fitted: bool = True
+    at_most: float = math.inf
+    date: bool = False
+
+    def checked(self, name: str, value: object) -> Any:
+        """Return `value` as a plain number or a date, or say why it cannot be one."""
+        if self.date and isinstance(value, str | dt.date | np.datetime64):
+            return as_date(value, name)
+        what = f"{name} ({self.label})" if self.label != name else name
+        if not isinstance(value, numbers.Real) or not math.isfinite(value):
+            raise InputError(f"{what} is {value!r}. Give a number, such as {self.default:g}.")
+        number = float(value)
+        if number < 0 <= self.bounds[0] and not self.date:
+            raise InputError(f"{what} is {number:g}, but it cannot be negative. Give 0 or more.")
+        if number > self.at_most:
+            raise InputError(f"{what} is {number:g}. Give {self.at_most:g} or less.")
+        return number
+
+
+def parameter(
+    default: float,
+    bounds: tuple[float, float],
+    *,
+    label: str = "",
+    symbol: str = "",
+    unit: str = "",
+    log: bool = False,
+    initial: str | None = None,
+    fitted: bool = True,
+    at_most: float = math.inf,
+    date: bool = False,
+) -> Any:
+    """Declare one parameter of a model.
+
+    Args:
+        default: Its value when none is given.
+        bounds: The range that its slider covers and a fit searches.
+        label: Its name in plain words.
+        symbol: Its letter in the equations. The default is the name it has in the code.
+        unit: Its unit, such as `"per day"`.
+        log: Whether the range is wide enough to need a logarithmic slider.
+        initial: The compartment whose size on day 0 this is. A parameter named `S0` starts `S`
+            without being told to, and so on for every name but `R0`, the reproduction number.
+        fitted: Whether a fit adjusts it unless told otherwise.
+        at_most: The largest value that makes sense, such as 1 for a share.
+        date: Whether it is a day of the outbreak, which may then be given as a date.
+    """
+    low, high = bounds
+    if not -math.inf < low < high < math.inf:
+        raise InputError(f"The bounds {bounds} are not a range. Give two numbers, the lower first.")
+    if not low <= default <= high:
+        raise InputError(
+            f"The default {default:g} is outside its bounds, {low:g} to {high:g}. "
+            "Change the default or widen the bounds."
+        )
+    if log and low <= 0:
+        raise InputError(f"A logarithmic range cannot start at {low:g}. Start it above zero.")
+    declared = Parameter(
+        default, (low, high), label, symbol, unit, log, initial, fitted, at_most, date
+    )
+    return field(default=default, metadata={"parameter": declared})
+
+
+@cache
+def _own_parameters(cls: type) -> dict[str, Parameter]:
+    """Return the parameters that a class declares, without those of its parts."""
+    if any(
+        isinstance(attribute, dataclasses.Field)
+        for ancestor in cls.__mro__
+        for attribute in vars(ancestor).values()
+    ):
+        raise InputError(f"Put @dataclass(frozen=True) on the line above `class {cls.__name__}`.")
+    declared = {f.name: f.metadata.get("parameter") for f in dataclasses.fields(cls)}
+    return {
+        name: replace(each, label=each.label or name, symbol=each.symbol or name)
+        for name, each in declared.items()
+        if each is not None
+    }
+
+
+@dataclass(frozen=True, repr=False)
+class Parametrised:
+    """A value made of parameters. Those of a part have dotted names, as in `lockdown.start`."""
+
+    def __init_subclass__(cls) -> None:
+        # @dataclass leaves alone a __repr__ that it finds on the class itself.
+        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
+
+    def __post_init__(self) -> None:
+        for name, declared in self._own.items():
+            object.__setattr__(self, name, declared.checked(name, getattr(self, name)))
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """Each parameter's declaration, by name."""
+        found = dict(self._own)
+        for prefix, part in self._parts().items():
+            found |= {f"{prefix}.{name}": each for name, each in part.parameters.items()}
+        return found
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Each parameter's value, by name."""
+        found = {name: getattr(self, name) for name in self._own}
+        for prefix, part in self._parts().items():
+            found |= {f"{prefix}.{name}": value for name, value in part.values.items()}
+        return found
+
+    def with_values(self, values: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
+        """Return a copy with some values changed: `model.with_values(a=0.05)`."""
+        changes = {**(values or {}), **more}
+        known = [*self.parameters, *(f.name for f in dataclasses.fields(self))]
+        for name in changes:
+            if name not in known:
+                raise InputError(
+                    f"{type(self).__name__} has no parameter {name!r}. {suggest(name, known)}"
+                )
+        own = {name: value for name, value in changes.items() if "." not in name}
+        for prefix, part in self._parts().items():
+            if inner := _within(prefix, changes):
+                own[prefix] = part.with_values(inner)
+        return replace(self, **own)
+
+    def batch(self, values: Mapping[str, Any]) -> Self:
+        """Return an unchecked copy whose values may be arrays, an entry for each parameter set."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **{k: v for k, v in values.items() if "." not in k})
+        for prefix, part in self._parts().items():
+            vars(copy)[prefix] = part.batch(_within(prefix, values))
+        return copy
+
+    def dated(self, start: DateLike | None) -> Self:
+        """Return a copy whose dates have become days since `start`."""
+        dates = {name: v for name, v in self.values.items() if isinstance(v, dt.date)}
+        if not dates:
+            return self
+        if start is None:
+            raise InputError(
+                f"{next(iter(dates))} is a date, but day 0 has none. "
+                'Say when the outbreak begins, as in start="2020-02-10", or give a day number.'
+            )
+        origin = as_date(start, "start")
+        return self.with_values({name: (date - origin).days for name, date in dates.items()})
+
+    @property
+    def _own(self) -> dict[str, Parameter]:
+        cls: type = type(self)
+        return _own_parameters(cls)
+
+    def _parts(self) -> dict[str, "Parametrised"]:
+        return {name: part for name, part in vars(self).items() if isinstance(part, Parametrised)}
+
+    def __repr__(self) -> str:
+        """Write the code that rebuilds this value."""
+        own = self._own
+        arguments = [
+            f"{f.name}={_code(getattr(self, f.name))}"
+            for f in sorted(dataclasses.fields(self), key=lambda f: f.name not in own)
+            if (f.name in own and own[f.name].fitted) or getattr(self, f.name) != f.default
+        ]
+        return f"{type(self).__name__}({', '.join(arguments)})"
+
+    def _repr_html_(self) -> str:
+        rows = ""
+        for each, value in zip(self.parameters.values(), self.values.values(), strict=True):
+            shown = text.day(value, year=True) if isinstance(value, dt.date) else text.number(value)
+            cells = (each.label, each.symbol, shown, each.unit)
+            rows += f"<tr>{''.join(f'<td>{html.escape(cell)}</td>' for cell in cells)}</tr>"
+        return f"<table><caption>{html.escape(type(self).__name__)}</caption>{rows}</table>"
+
+
+def _within(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    start = f"{prefix}."
+    return {name.removeprefix(start): v for name, v in values.items() if name.startswith(start)}
+
+
+def _code(value: object) -> str:
+    if isinstance(value, dt.date):
+        return f'"{value.isoformat()[:10]}"'
+    return repr(value).removesuffix(".0")
