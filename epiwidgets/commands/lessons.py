@@ -1,0 +1,45 @@
+"""`epiwidgets lessons`: copy the lessons to a folder."""
+
+import argparse
+from pathlib import Path
+
+from epiwidgets.course.catalogue import available
+from epiwidgets.course.folder import write_if_missing
+from epiwidgets.course.worked import worked_notebook
+from epiwidgets.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="created if need be")
+    parser.add_argument(
+        "--solutions",
+        action="store_true",
+        help="the teacher's edition, with exercises solved and a key to each quiz",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    copy_lessons(arguments.folder.expanduser(), solutions=arguments.solutions)
+
+
+def copy_lessons(folder: Path, *, solutions: bool = False) -> None:
+    """Copy every lesson that the folder lacks, and say what was done."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the lessons.")
+    lessons = available()
+    if not lessons:
+        raise InputError("This copy of epiwidgets has no lessons in it. Install it again.")
+    copied = sum(
+        write_if_missing(
+            folder / lesson.file_name,
+            worked_notebook(lesson) if solutions else lesson.original.read_bytes(),
+        )
+        for lesson in lessons
+    )
+    edition = "worked lessons" if solutions else "lessons"
+    print(f"Copied {copied} of {len(lessons)} {edition} to {folder.resolve()}.")
+    if copied < len(lessons):
+        print(
+            "The others were there already, and are left as they were. "
+            "For a fresh set, name an empty folder."
+        )

@@ -1,0 +1,60 @@
+"""The widget that shows a question: a plain HTML form, which any keyboard or reader can use."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from anywidget import AnyWidget
+from IPython.display import display
+from traitlets import Unicode
+
+from epiwidgets.course.faces import Face, Note
+from epiwidgets.errors import InputError
+from epiwidgets.journal import Journal
+
+_HERE = Path(__file__).parent
+
+
+class Card(AnyWidget):
+    """Shows `face()`, and calls `act(action, answer)` when one of its buttons is pressed."""
+
+    _esm = (_HERE / "card.js").read_text(encoding="utf-8")
+    _css = (_HERE / "card.css").read_text(encoding="utf-8")
+    form = Unicode().tag(sync=True)
+    notes = Unicode().tag(sync=True)
+
+    def __init__(self, face: Callable[[], Face], act: Callable[[str, str], object]) -> None:
+        super().__init__()
+        self._face, self._act = face, act
+        self._warnings: list[Note] = []
+        self.on_msg(self._pressed)
+        self.refresh()
+
+    def show(self) -> None:
+        """Display the card, with a still copy for readers who have no kernel."""
+        face = self._face()
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        bundle = {
+            "application/vnd.jupyter.widget-view+json": view,
+            "text/html": face.still(),
+            "text/plain": face.plain(),
+        }
+        display(bundle, raw=True)
+
+    def refresh(self, *extra: Note) -> None:
+        """Redraw from the journal."""
+        if self.comm is None:  # A closed card must not use up the journal's messages.
+            return
+        face = self._face()
+        self._warnings += [Note("Journal:", message) for message in Journal().take_messages()]
+        with self.hold_sync():
+            self.form = face.form()
+            self.notes = "".join(note.html() for note in (*extra, *face.notes, *self._warnings))
+
+    def _pressed(self, _card: object, content: dict[str, Any], _buffers: object) -> None:
+        try:
+            self._act(content["action"], content["answer"])
+        except InputError as error:
+            self.refresh(Note("Not recorded.", str(error), "wrong"))
+        else:
+            self.refresh()

@@ -1,0 +1,50 @@
+"""`lesson`: the questions of one lesson, by name."""
+
+from importlib import import_module
+
+from epiwidgets.course.catalogue import LESSONS, Lesson
+from epiwidgets.course.questions import Question
+from epiwidgets.errors import InputError, suggest
+
+
+class Contents:
+    """A lesson's exercises, quizzes and predictions, as attributes."""
+
+    def __init__(self, entry: Lesson) -> None:
+        self._entry = entry
+        for name, question in questions_of(entry).items():
+            setattr(self, name, question)
+
+    def __getattr__(self, name: str) -> Question:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise AttributeError(
+            f"Lesson {self._entry.number} has no question called {name!r}. "
+            + suggest(name, questions_of(self._entry))
+        )
+
+    def __repr__(self) -> str:
+        names = ", ".join(questions_of(self._entry))
+        return f"<Lesson {self._entry.number}, {self._entry.question} Questions: {names}>"
+
+
+def lesson(number: int) -> Contents:
+    """Return a lesson's exercises, quizzes and predictions, as attributes.
+
+    Args:
+        number: The lesson's number, from 0 to 12.
+    """
+    for entry in LESSONS:
+        if entry.number == number:
+            return Contents(entry)
+    raise InputError(f"There is no lesson {number!r}. Give a number from 0 to {len(LESSONS) - 1}.")
+
+
+def questions_of(entry: Lesson) -> dict[str, Question]:
+    """Return a lesson's questions by name, each filed in the journal under the lesson's number."""
+    found = {}
+    for name, value in vars(import_module(entry.module)).items():
+        if isinstance(value, Question):
+            value.key = entry.key(name)
+            found[name] = value
+    return found

@@ -1,0 +1,164 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import epiwidgets as ew
+from epiwidgets.course.exercises import solution_code
+from epiwidgets.journal import Journal
+
+
+@ew.exercise(
+    cases=[{"r0": 4}, {"r0": 1.25}, {"r0": 0.8}],
+    hints=["First hint.", "Second hint."],
+    mistakes={
+        "Still susceptible.": lambda r0: 1 / r0,
+        "Below one.": lambda r0: 1 - 1 / r0,
+    },
+)
+def herd(r0: float) -> float:
+    """Return the immune
+    fraction."""
+    # Nobody needs immunity below 1.
+    return max(0, 1 - 1 / r0)
+
+
+@pytest.fixture
+def check(capsys):
+    def run(task, answer):
+        task.check(answer)
+        return capsys.readouterr().out
+
+    return run
+
+
+def value_exercise(value, **options):
+    return ew.exercise(**options)(lambda: value)
+
+
+def record():
+    return Journal().get("exercises", "herd")
+
+
+def test_a_right_function_passes_despite_rounding_and_other_names(check):
+    assert "Right." in check(herd, lambda x: max(0, (x - 1) / x) * (1 + 1e-9))
+    assert record()["correct"] is True
+
+
+def test_a_wrong_function_is_told_the_failing_input_and_its_known_mistake(check):
+    def threshold(r0):
+        return 1 - 1 / r0
+
+    assert "Below one. `threshold(r0=0.8)` gave `-0.25`, not `0`" in check(herd, threshold)
+    assert (record()["correct"], record()["mistakes"]) == (False, ["Below one."])
+
+
+def test_matching_a_mistake_on_one_case_is_not_that_mistake(check):
+    assert "susceptible" not in check(herd, lambda r0: 0.25)
+
+
+def test_an_untouched_stub_is_not_an_attempt(check):
+    def half_done(r0):
+        susceptible = ...
+        return 1 - susceptible
+
+    for stub in (lambda r0: ..., half_done):
+        assert "Not attempted" in check(herd, stub)
+    for stub in (..., (1, ...), {"a": ...}):
+        assert "Not attempted" in check(value_exercise(1), stub)
+    assert Journal().entries() == {}
+
+
+def test_working_code_may_hold_an_ellipsis(check):
+    assert "Right." in check(herd, lambda r0: np.array(max(0, 1 - 1 / r0))[...])
+
+
+def test_a_students_error_is_explained_with_their_own_line(check):
+    def threshold(r0):
+        return 1 - r0 ^ -1.0
+
+    said = check(herd, threshold)
+    assert "`threshold(r0=4)` stopped at `return 1 - r0 ^ -1.0` with TypeError" in said
+    assert "`**`" in said
+    assert "`return`" in check(herd, lambda r0: None)
+    assert "function itself" in check(herd, 0.75)
+
+
+def test_a_function_that_alters_its_input_does_not_spoil_the_next_check(check):
+    total = ew.exercise(cases=[{"counts": [1, 2]}])(lambda counts: sum(counts))
+    for _ in range(2):
+        assert "Right." in check(total, lambda counts: counts.pop() + counts.pop())
+
+
+@pytest.mark.parametrize(
+    ("expected", "right", "wrong", "why"),
+    [
+        (1 / 3, 0.333, 0.34, "too high"),
+        (1.46e-5, 1.46e-5, 0, "too low"),
+        (1000, 1000.0, 999, "too low"),
+        (2.0, np.float32(2), "2", "quotation marks"),
+        (2.0, 2, [2, 2], "single number"),
+        (True, np.True_, 1, "True or False"),
+        ("Italy", " italy", "Spain", "not the one expected"),
+        (pd.Timestamp("2020-03-08"), "2020-03-08", "2020-03-09", "too late"),
+        ((1.0, 2.0), [1, 2], (1, 3), "position 1"),
+        (np.array([np.nan, 2]), pd.Series([None, 2]), [0, 2], "should be NaN"),
+        (np.eye(2), [[1, 0], [0, 1]], [1, 0, 0], "2 values, not 3"),
+        ({"a": 1.0}, {"a": 1}, {"b": 1}, "entries 'a'"),
+        (pd.DataFrame({"I": [1.0]}), {"I": [1]}, pd.DataFrame({"I": [2]}), "at 'I'"),
+    ],
+)
+def test_values_of_every_kind(check, expected, right, wrong, why):
+    task = value_exercise(expected)
+    assert why in check(task, wrong)
+    assert "Right." in check(task, right)
+
+
+def test_a_wrong_value_is_not_told_the_right_one(check):
+    task = value_exercise(4321.0, mistakes={"Halved.": 2160, "Doubled.": lambda: 8642})
+    assert "4321" not in check(task, 5)
+    assert "Halved." in check(task, 2160)
+    assert "Doubled." in check(task, 8642)
+
+
+def test_a_goal_accepts_any_answer_that_meets_it(check):
+    task = value_exercise(1, goal=lambda day: None if day < 10 else "Too late.")
+    assert "Too late." in check(task, 12)
+    assert "TypeError" in check(task, "Monday")
+    assert "Right." in check(task, 7)
+
+
+def test_reruns_add_no_attempts_and_never_undo_a_success(check):
+    for answer in (lambda r0: 0, lambda r0: 0, herd._solution, lambda r0: 1):
+        check(herd, answer)
+    assert (record()["attempts"], record()["correct"]) == (2, True)
+    assert "solved it before" in check(herd, lambda r0: ...)
+
+
+def test_hints_come_one_at_a_time_and_help_is_recorded(capsys):
+    herd.hint()
+    said = capsys.readouterr().out
+    assert "First hint." in said
+    assert "Second hint." not in said
+    herd.hint()
+    herd.hint()
+    herd.solution()
+    assert "return max(0, 1 - 1 / r0)" in capsys.readouterr().out
+    assert (record()["hints"], record()["saw_solution"]) == (2, True)
+
+
+def test_the_solution_is_written_with_the_students_names():
+    @ew.exercise()
+    def share():
+        """Find it."""
+        whole = 8
+        return 2 / whole
+
+    assert solution_code(share, "mine") == "whole = 8\nmine = 2 / whole"
+    assert solution_code(herd, "threshold") == (
+        "def threshold(r0):\n    # Nobody needs immunity below 1.\n    return max(0, 1 - 1 / r0)"
+    )
+
+
+def test_cases_that_do_not_fit_are_refused_where_they_are_written():
+    with pytest.raises(ew.InputError, match="do not fit"):
+        ew.exercise(cases=[{"x": 1}])(lambda y: y)

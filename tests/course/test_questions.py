@@ -1,0 +1,151 @@
+import subprocess
+import sys
+
+import pytest
+
+import epiwidgets as ew
+from epiwidgets.course.card import Card
+from epiwidgets.course.questions import Question
+from epiwidgets.journal import Journal
+
+
+@pytest.fixture
+def cards(monkeypatch):
+    """The cards that would have been displayed in a notebook."""
+    shown = []
+
+    def show(question, face, act):
+        shown.append(Card(face, act))
+        question._cards.add(shown[-1])
+
+    monkeypatch.setattr(Question, "_show", show)
+    yield shown
+    for card in shown:
+        card.close()
+
+
+def press(card, action, answer=""):
+    card._pressed(card, {"action": action, "answer": answer}, [])
+
+
+def quiz():
+    return ew.Quiz("Is 1 < 2?", {"<b>No</b>": "Think again.", "Yes": "Indeed."}, answer="Yes")
+
+
+def test_a_quiz_replies_to_each_option_and_comes_back_answered(cards):
+    quiz()._ipython_display_()
+    press(cards[0], "check")
+    assert "Choose an option" in cards[0].notes
+    press(cards[0], "check", "<b>No</b>")
+    assert "Think again." in cards[0].notes
+    press(cards[0], "check", "Yes")
+    quiz()._ipython_display_()
+    assert "Indeed." in cards[1].notes
+    assert 'value="Yes" checked' in cards[1].form
+    assert "<b>No" not in cards[1].form
+
+
+def test_answers_tried_after_the_right_one_are_not_held_against_the_student():
+    quiz().choose("Yes")
+    quiz().choose("<b>No</b>")
+    record = Journal().get("quizzes", "Is 1 < 2?")
+    assert (record["tried"], record["correct"]) == (["Yes"], True)
+
+
+def test_a_still_quiz_lists_the_options_and_no_reply():
+    still = quiz()._face().still()
+    assert "<li>Yes</li>" in still
+    assert "Indeed" not in still
+    assert "Think again" not in still
+
+
+def test_the_truth_waits_for_a_prediction_and_then_fixes_it(cards):
+    peak = ew.Prediction("How high?", unit="people")
+    peak._ipython_display_()
+    peak.reveal(108_257, "It kept rising.")
+    asking, revealing = cards
+    press(asking, "record", "20k")
+    press(asking, "record", "15,000")
+    assert 'value="reveal"' in revealing.form
+    assert "108" not in revealing.form + revealing.notes + revealing._face().still()
+    press(revealing, "reveal")
+    for words in ("15,000 people", "108,257 people, 7.2 times", "It kept rising."):
+        assert words in revealing.notes
+    assert "<input" not in asking.form
+    with pytest.raises(ew.InputError, match="stays as it was"):
+        peak.record(108_257)
+
+
+@pytest.mark.parametrize(
+    ("typed", "number"),
+    [("15 000", 15000), ("1.5M", 1.5e6), ("2,5", 2.5), ("0,125", 0.125), ("1e5", 1e5), ("7 %", 7)],
+)
+def test_numbers_are_read_as_people_type_them(typed, number):
+    prediction = ew.Prediction("How many?", unit="%")
+    prediction.record(typed)
+    assert prediction.guess == number
+
+
+@pytest.mark.parametrize("typed", ["", "lots", "nan", "1e999", "1,2,3", "101"])
+def test_a_bad_guess_is_explained_in_the_card_and_not_recorded(cards, typed):
+    prediction = ew.Prediction("What share?", between=(0, 100))
+    prediction._ipython_display_()
+    press(cards[0], "record", typed)
+    assert "Not recorded" in cards[0].notes
+    assert prediction.guess is None
+
+
+@pytest.mark.parametrize(
+    ("options", "guess", "truth", "words"),
+    [
+        (
+            {"kind": "date", "between": ("2020-03-01", "2020-06-01")},
+            "2020-03-18",
+            "2020-04-19",
+            "19 Apr 2020, 32 days later",
+        ),
+        ({"options": ["Up", "Down"]}, "Up", "Up", "✓"),
+        ({"kind": "text"}, "<script>", "It fell.", "&lt;script&gt;"),
+    ],
+)
+def test_dates_choices_and_text(cards, options, guess, truth, words):
+    prediction = ew.Prediction("What next?", **options)
+    prediction.reveal(truth)
+    press(cards[0], "record", guess)
+    press(cards[0], "reveal")
+    assert words in cards[0].notes
+
+
+def test_a_card_passes_on_the_journals_messages_and_survives_odd_records(cards):
+    Journal().path.write_text("{")
+    Journal().put("quizzes", "Is 1 < 2?", {"tried": 3, "chosen": []})
+    quiz()._ipython_display_()
+    press(cards[0], "check", "Yes")
+    assert "journal-damaged.json" in cards[0].notes
+    assert "Indeed." in cards[0].notes
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: ew.Quiz("Q", ["a", "b"], answer="a"),
+        lambda: ew.Quiz("Q", {"a": "x", "b": "y"}, answer="c"),
+        lambda: ew.Prediction(""),
+        lambda: ew.Prediction("Q", kind="date"),
+        lambda: ew.Prediction("Q", kind="colour"),
+        lambda: ew.Prediction("Q", ["a", "b"]).reveal("c"),
+        lambda: ew.lesson(13),
+    ],
+)
+def test_an_authors_slip_is_named(make):
+    with pytest.raises(ew.InputError):
+        make()
+
+
+def test_the_server_can_count_progress_without_heavy_libraries():
+    code = (
+        "import sys; from epiwidgets.course import catalogue, progress\n"
+        "[progress.progress(lesson, {}) for lesson in catalogue.LESSONS]\n"
+        "sys.exit(bool({'numpy', 'pandas', 'ipywidgets'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

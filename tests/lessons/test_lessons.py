@@ -1,0 +1,126 @@
+"""What every lesson must satisfy. `-k 03` selects one lesson."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from epiwidgets.course.catalogue import LESSONS, available
+from epiwidgets.course.contents import questions_of
+from epiwidgets.course.exercises import Exercise
+from epiwidgets.course.predictions import Prediction
+from epiwidgets.course.progress import questions
+from epiwidgets.course.quizzes import Quiz
+from epiwidgets.course.worked import CHECK, worked_notebook
+from epiwidgets.journal import Journal
+
+
+@pytest.fixture(params=available(), ids=lambda lesson: f"{lesson.number:02}")
+def lesson(request):
+    return request.param
+
+
+def of_type(lesson, kind):
+    return {name: each for name, each in questions_of(lesson).items() if isinstance(each, kind)}
+
+
+def sources(lesson, cell_type):
+    cells = nbformat.read(lesson.original, 4).cells
+    return [cell.source for cell in cells if cell.cell_type == cell_type]
+
+
+def run_with_nbval(folder, content):
+    """Run a notebook in a real kernel, and return the exercise records that it left."""
+    (folder / "lesson.ipynb").write_bytes(content)
+    options = ["-p", "nbval.plugin", "--nbval-lax", "--nbval-current-env", "-xq"]
+    result = subprocess.run(
+        [sys.executable, "-m", "pytest", *options, "lesson.ipynb"],
+        cwd=folder,
+        env=os.environ | {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTHONUTF8": "1"},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+    entries = Journal().entries()
+    assert not entries.get("predictions"), "running a lesson must not answer its predictions"
+    return {key: entry["value"] for key, entry in entries.get("exercises", {}).items()}
+
+
+def test_the_notebooks_are_those_of_the_catalogue():
+    present = {path.name for path in (Path(__file__).parents[2] / "lessons").glob("*.ipynb")}
+    assert present <= {lesson.file_name for lesson in LESSONS}
+
+
+def test_run_all_works_untouched_and_attempts_nothing(lesson, tmp_path):
+    assert run_with_nbval(tmp_path, lesson.original.read_bytes()) == {}
+
+
+def test_the_worked_edition_passes_every_check(lesson, tmp_path):
+    content = worked_notebook(lesson)
+    nbformat.validate(json.loads(content))
+    records = run_with_nbval(tmp_path, content)
+    outcomes = {key: record["feedback"] or record["correct"] for key, record in records.items()}
+    assert outcomes == {lesson.key(name): True for name in of_type(lesson, Exercise)}
+
+
+def test_wrong_answers_fail_and_each_known_mistake_gets_its_own_reply(lesson):
+    for name, task in of_type(lesson, Exercise).items():
+        marker = task._marker
+        wrong = [None, "no idea", -12345.678, lambda *_: -12345.678]
+        if marker.cases:
+            wrong.append(lambda *_, first=marker.expected[0]: first)
+        for answer in wrong:
+            assert marker.verdict(answer).state == "wrong", f"{name} accepts {answer!r}"
+        for message in marker.mistakes:
+            verdict = marker.verdict(marker.mistaken_answer(message))
+            assert (verdict.state, verdict.mistake) == ("wrong", message), name
+
+
+def test_there_are_enough_questions_and_all_give_help(lesson):
+    least = 1 if lesson.number == 0 else 3
+    assert len(of_type(lesson, Exercise)) >= least
+    assert len(of_type(lesson, Quiz)) >= least
+    assert of_type(lesson, Prediction)
+    for name, task in of_type(lesson, Exercise).items():
+        assert task._solution.__doc__, f"{name} needs a docstring that states the task"
+        assert task._hints, f"{name} needs a hint"
+        assert task._marker.mistakes or task._marker.goal, f"{name} needs a known mistake"
+    places = [list(quiz._replies).index(quiz._answer) for quiz in of_type(lesson, Quiz).values()]
+    assert len(places) < 3 or len(set(places)) > 1, "the right option always stands in one place"
+
+
+def test_every_question_is_asked_once_and_every_prediction_then_revealed(lesson):
+    cells = sources(lesson, "code")
+    code = "\n".join(cells)
+    assert f"lesson = ew.lesson({lesson.number})" in code
+    assert Counter(name for name, _ in CHECK.findall(code)) == Counter([*of_type(lesson, Exercise)])
+    last_lines = [cell.splitlines()[-1] for cell in cells]
+    for name in of_type(lesson, Quiz | Prediction):
+        assert last_lines.count(f"lesson.{name}") == 1, f"end one cell with lesson.{name}"
+    for name in of_type(lesson, Prediction):
+        later = cells[last_lines.index(f"lesson.{name}") + 1 :]
+        assert any(f"lesson.{name}.reveal(" in cell for cell in later), f"reveal {name}"
+
+
+def test_progress_counts_the_same_questions_without_importing_them(lesson):
+    asked = [(each._journal_kind, each.key) for each in questions_of(lesson).values()]
+    assert list(questions(lesson)) == asked
+
+
+def test_the_notebook_is_clean_and_has_a_beginning_and_an_end(lesson):
+    notebook = nbformat.read(lesson.original, 4)
+    nbformat.validate(notebook)
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    assert "widgets" not in notebook.metadata
+    opening = notebook.cells[0].source
+    assert opening.startswith("# ")
+    assert lesson.question.casefold() in opening.splitlines()[0].casefold()
+    assert "Run All" in opening
+    assert lesson.number == 0 or f"{lesson.minutes} minutes" in opening
+    assert re.search(r"^## Summary", "\n".join(sources(lesson, "markdown")), re.MULTILINE)
