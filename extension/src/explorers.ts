@@ -1,0 +1,73 @@
+/** Putting an explorer into a teacher's own notebook. */
+
+import type { JupyterFrontEnd } from "@jupyterlab/application";
+import { type INotebookTracker, NotebookActions, type NotebookPanel } from "@jupyterlab/notebook";
+import { addCommand, Command } from "./commands";
+import { choose } from "./dialogs";
+import { courseIcon } from "./icon";
+
+export const EXPLORERS: Record<string, string> = {
+  SIRDExplorer: "the SIRD model on sliders",
+  OutbreakExplorer: "compare regions' figures",
+  DayLagExplorer: "today's count against tomorrow's",
+  FitExplorer: "fit by hand, then by optimiser",
+  LockdownExplorer: "how hard and how soon",
+  GrowthExplorer: "growth curves and two regimes",
+  GompertzExplorer: "forecasts a few days ahead",
+  HiddenCasesExplorer: "undiagnosed cases, from deaths",
+  DailyReport: "a region's report for one day",
+  HindsightExplorer: "early fits against what came",
+  ForecastExplorer: "forecast against the models",
+  ModelExplorer: "any compartment model",
+  DataLoader: "read your own file",
+};
+
+export function addExplorerCommand(app: JupyterFrontEnd, tracker: INotebookTracker): void {
+  const describe = (name: string) => `${name}: ${EXPLORERS[name]}`;
+
+  addCommand(app, Command.insertExplorer, {
+    label: ({ name, card }) => {
+      if (name) {
+        return `Insert ${describe(String(name))}`;
+      }
+      return card ? "Notebook with an Explorer" : "Insert an Explorer…";
+    },
+    icon: (args) => (args.card ? courseIcon : undefined),
+    execute: async (args) => {
+      const name = args.name ?? (await choose("Which explorer?", Object.keys(EXPLORERS), describe));
+      if (!name) {
+        return;
+      }
+      const source = `import epiwidgets as ew\n\new.${name}()`;
+      const panel = tracker.currentWidget;
+      if (panel && panel === app.shell.currentWidget && !args.card) {
+        await insert(panel, source);
+      } else {
+        await createNotebook(app, source, String(args.cwd ?? ""));
+      }
+    },
+  });
+}
+
+async function insert(panel: NotebookPanel, source: string): Promise<void> {
+  const notebook = panel.content;
+  const active = notebook.activeCell?.model;
+  if (active?.type !== "code" || active.sharedModel.getSource()) {
+    NotebookActions.insertBelow(notebook);
+    NotebookActions.changeCellType(notebook, "code");
+  }
+  notebook.activeCell?.model.sharedModel.setSource(source);
+  await panel.sessionContext.ready;
+  await NotebookActions.run(notebook, panel.sessionContext);
+}
+
+/** Write the file first, since Notebook 7 opens it in another tab, out of our reach. */
+async function createNotebook(app: JupyterFrontEnd, source: string, cwd: string): Promise<void> {
+  const { contents } = app.serviceManager;
+  const { path } = await contents.newUntitled({ path: cwd, type: "notebook" });
+  const cell = { cell_type: "code", source, metadata: {}, outputs: [], execution_count: null };
+  const metadata = { kernelspec: { name: "python3", display_name: "Python 3" } };
+  const content = { nbformat: 4, nbformat_minor: 4, metadata, cells: [cell] };
+  await contents.save(path, { type: "notebook", format: "json", content });
+  await app.commands.execute("docmanager:open", { path });
+}
