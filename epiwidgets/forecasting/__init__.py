@@ -2,5 +2,6 @@
 
 from epiwidgets.forecasting.indicators import fatality_ratio, hidden_cases, rho
 from epiwidgets.forecasting.methods import forecast
+from epiwidgets.forecasting.rolling import backtest
 
-__all__ = ["fatality_ratio", "forecast", "hidden_cases", "rho"]
+__all__ = ["backtest", "fatality_ratio", "forecast", "hidden_cases", "rho"]

@@ -15,10 +15,9 @@ from scipy.special import stdtrit
 
 from epiwidgets import text
 from epiwidgets.data.outbreak import Outbreak
-from epiwidgets.errors import InputError
 from epiwidgets.forecasting.gompertz_solver import Curves, fit_curves
 from epiwidgets.forecasting.result import Forecast, checked_days
-from epiwidgets.forecasting.totals import elapsed, known_totals
+from epiwidgets.forecasting.totals import TooEarlyError, elapsed, known_totals
 
 START_CASES = 100
 QUALIFYING_CASES = 200
@@ -142,7 +141,7 @@ def fit_gompertz(outbreak: Outbreak, *, weighted: bool = False) -> GompertzFit:
     starts, qualifies = _runs(counts)
     start = int(starts[-1])
     if not qualifies[-1]:
-        raise InputError(
+        raise TooEarlyError(
             f"{outbreak.name} does not qualify on {text.day(totals.index[-1], year=True)}: the "
             f"Gompertz method needs {QUALIFYING_DAYS} reports in a row above {START_CASES} cases "
             f"and one above {QUALIFYING_CASES}. It has {len(counts) - start} above {START_CASES}, "

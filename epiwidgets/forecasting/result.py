@@ -4,12 +4,14 @@ import html
 import numbers
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from epiwidgets import text
 from epiwidgets.errors import InputError
+from epiwidgets.forecasting.hubverse import quantile_table
 from epiwidgets.forecasting.totals import calendar
 
 # The 23 levels that the COVID-19 forecast hubs collected: the median and 11 central intervals.
@@ -62,6 +64,12 @@ class Forecast:
         ends = self.quantiles([0.5, (1 - share) / 2, (1 + share) / 2])
         return ends.set_axis(["median", "low", "high"], axis="columns")
 
+    def to_hubverse(self, path: str | Path | None = None) -> pd.DataFrame:
+        """Return the forecast hubs' table of quantiles, and write it as CSV if given a path."""
+        rows = pd.DataFrame({"horizon": np.arange(1, self.days + 1), "date": self.dates})
+        rows = rows.assign(method=self.method, region=self.region, origin=self.origin)
+        return quantile_table(rows, LEVELS, self.quantiles().to_numpy(), path)
+
     def _repr_html_(self) -> str:
         table = self.table().map(text.count)
         table.index = pd.Index([text.day(date) for date in self.dates])
@@ -75,12 +83,12 @@ class Forecast:
         )
 
 
-def checked_days(days: object) -> int:
-    """Return a forecast's length, or say what is wrong with it."""
+def checked_days(days: object, what: str = "days") -> int:
+    """Return a number of days, such as a forecast's length, or say what is wrong with it."""
     if isinstance(days, bool) or not isinstance(days, numbers.Integral):
-        raise InputError(f"days is {days!r}. Give a whole number of days ahead, such as 5.")
+        raise InputError(f"{what} is {days!r}. Give a whole number of days, such as 5.")
     if not 1 <= int(days) <= MOST_DAYS:
-        raise InputError(f"days is {days}. Give a number from 1 to {MOST_DAYS}.")
+        raise InputError(f"{what} is {days}. Give a number from 1 to {MOST_DAYS}.")
     return int(days)
 
 

@@ -7,6 +7,10 @@ from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 
 
+class TooEarlyError(InputError):
+    """A forecaster needs more data than there is so far. A backtest skips such a day."""
+
+
 def known_totals(outbreak: Outbreak, column: str = "confirmed") -> pd.Series:
     """Return the reported values of a cumulative column, without its blanks."""
     if not isinstance(outbreak, Outbreak):

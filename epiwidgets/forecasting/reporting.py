@@ -1,0 +1,113 @@
+"""Separate an epidemic from its paperwork: silent days, backlogs and the rhythm of the week."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from epiwidgets.forecasting.totals import elapsed, every_day
+
+WEEKS = 4
+MEMORY = 7 * WEEKS
+
+# At this many cases a day, a day with none is more likely unreported than quiet.
+_BUSY = 5
+_LONGEST_SILENCE = 7
+# How many times its own noise a weekday pattern must be, to be half believed.
+_SCEPTICISM = 4
+
+
+class Recent(NamedTuple):
+    """The last four weeks. Arrays run back in time from the last day with a real report.
+
+    Attributes:
+        cases: New cases by day, evened out over silences, with backlogs capped.
+        seen: False for days before the data begin.
+        fresh: True where a day's count comes from another report than the day before's.
+        weekday: Each day's usual share of reports, where 1 is an average day.
+        silence: The chance that each weekday brings no report; it has seven entries.
+        overdue: Days from the last real report to the end of the data.
+    """
+
+    cases: np.ndarray
+    seen: np.ndarray
+    fresh: np.ndarray
+    weekday: np.ndarray
+    silence: np.ndarray
+    overdue: int
+
+
+def recent_reports(totals: pd.Series) -> Recent:
+    """Tidy the latest new cases of at least two running totals."""
+    # A falling total corrects the past: it counts as a day with no new cases.
+    rising = totals.diff().clip(lower=0).fillna(0).cumsum()
+    days = elapsed(rising).astype(int)
+    silent = _silent(days, rising.to_numpy())
+    last = days[~silent][-1]
+    new = np.diff(every_day(rising[~silent]))[::-1][:MEMORY]
+
+    day = last - np.arange(MEMORY)
+    seen = day > 0
+    cases = _without_backlogs(np.pad(new, (0, MEMORY - len(new))))
+    return Recent(
+        cases,
+        seen,
+        fresh=np.isin(day - 1, days[~silent]),
+        weekday=np.tile(_weekday_shares(cases, seen), WEEKS),
+        silence=_chance_of_silence(np.isin(day, days[silent]), seen),
+        overdue=int(days[-1] - last),
+    )
+
+
+def weekly_mean(cases: np.ndarray) -> np.ndarray:
+    """Return the mean of the week around each day, or of the nearest whole week."""
+    means = sliding_window_view(cases, 7, axis=-1).mean(axis=-1)
+    return means[..., np.clip(np.arange(MEMORY) - 3, 0, MEMORY - 7)]
+
+
+def _silent(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
+    """Mark the reports that only repeat the one before, in a short pause of a busy epidemic."""
+    silent = np.zeros(len(days), dtype=bool)
+    rises = np.flatnonzero(np.diff(totals, prepend=-1) > 0)
+    pace = np.diff(totals[rises]) / np.diff(days[rises])
+    if not len(pace):
+        return silent
+    # A pause is judged by the report that ends it; one that has not ended, by the one before.
+    ends, pace = np.append(rises[1:], len(days)), np.append(pace, pace[-1])
+    short = days[ends - 1] - days[rises] <= _LONGEST_SILENCE
+    silent[:] = np.repeat(short & (pace >= _BUSY), ends - rises)
+    silent[rises] = False
+    return silent
+
+
+def _without_backlogs(cases: np.ndarray) -> np.ndarray:
+    """Cap a day that towers over every other within a week of it."""
+    around = sliding_window_view(np.pad(cases, 7), 15)
+    runner_up = np.sort(around, axis=1)[:, -2]
+    return np.minimum(cases, 1.5 * runner_up + 10) if runner_up.any() else cases
+
+
+def _weekday_shares(cases: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """Average each weekday's excess over its week, and believe it as far as the weeks agree."""
+    mean = weekly_mean(cases)
+    excess = ((cases - mean) / (mean + 3)).reshape(WEEKS, 7)
+    whole = weekly_mean(seen) == 1
+    whole[:3] = False
+    usable = whole.reshape(WEEKS, 7)
+    weeks = usable.sum(axis=0)
+    if weeks.max() < 2:
+        return np.ones(7)
+    pattern = (excess * usable).sum(axis=0) / weeks
+    noise = ((excess - pattern) ** 2 * usable).sum() / (weeks - 1).sum()
+    signal = np.mean(pattern**2)
+    shares = 1 + pattern * signal / (signal + _SCEPTICISM * (noise + 0.001) / weeks)
+    return shares / shares.mean()
+
+
+def _chance_of_silence(silent: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """A weekday that is always silent stays so; other silences may fall on any day."""
+    times, weeks = (each.reshape(WEEKS, 7).sum(axis=0) for each in (silent, seen))
+    habit = (weeks >= 2) & (times >= 0.75 * weeks)
+    by_chance = times[~habit].sum() / max(weeks[~habit].sum(), 1)
+    return np.where(habit, (times + by_chance / 4) / (weeks + 1 / 4), by_chance)

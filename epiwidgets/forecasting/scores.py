@@ -1,0 +1,39 @@
+"""Scores for quantile forecasts (Bracher, Ray, Gneiting and Reich 2021). Lower is better."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+PARTS = ("spread", "too_low", "too_high")
+_SMALL_OUTBREAK = 5
+
+
+def wis_parts(
+    quantiles: np.ndarray, levels: Sequence[float], outcomes: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Return the three parts that add up to the weighted interval score.
+
+    They are the price of wide intervals (`spread`), of a forecast below the outcome (`too_low`)
+    and of one above it (`too_high`). `levels` rise, and are symmetric about the median. They match
+    the last axis of `quantiles`, and `outcomes` matches its other axes.
+    """
+    intervals = len(levels) // 2
+    outcome = np.asarray(outcomes, dtype=float)[..., None]
+    # The median is one more interval, of no width and half the weight.
+    lower, upper = quantiles[..., : intervals + 1], quantiles[..., ::-1][..., : intervals + 1]
+    weights = np.append(np.ones(intervals), 0.5) / (intervals + 0.5)
+    half_alpha = np.asarray(levels[: intervals + 1])
+    return {
+        "spread": (half_alpha * (upper - lower)) @ weights,
+        "too_low": np.maximum(outcome - upper, 0) @ weights,
+        "too_high": np.maximum(lower - outcome, 0) @ weights,
+    }
+
+
+def score_scale(daily_totals: np.ndarray) -> float:
+    """Return what scores are divided by, so that large countries do not drown the rest.
+
+    It is the mean of the last seven days' new cases (zero if the total fell), plus 5.
+    """
+    week = daily_totals[-8:]
+    return max(week[-1] - week[0], 0) / max(len(week) - 1, 1) + _SMALL_OUTBREAK
