@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -97,8 +97,7 @@ def simulate(model: BaseModel, days: int = 200, start: DateLike | None = None) -
         `start` is given and by day number if not.
     """
     check_model(model)
-    if not (isinstance(days, numbers.Real) and 0 <= days <= _MOST_DAYS and days == int(days)):
-        raise InputError(f"days is {days!r}. Give a whole number from 0 to {_MOST_DAYS:,}.")
+    check_days(days)
     times = np.arange(days + 1.0)
     quantities = model.dated(start).trajectory(times)
     return pd.DataFrame(quantities, index=day_index(len(times), start))
@@ -118,3 +117,9 @@ def check_model(model: object) -> None:
         raise InputError(f"{model.__name__} needs brackets to make a model: {model.__name__}().")
     if not isinstance(model, BaseModel):
         raise InputError(f"Expected a model, such as ew.SIRD(), not a {type(model).__name__}.")
+
+
+def check_days(days: Any) -> None:
+    """Refuse a last day that is not a sensible whole number."""
+    if not (isinstance(days, numbers.Real) and 0 <= days <= _MOST_DAYS and days == int(days)):
+        raise InputError(f"days is {days!r}. Give a whole number from 0 to {_MOST_DAYS:,}.")

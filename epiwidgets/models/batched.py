@@ -17,6 +17,12 @@ def stage_times(times: np.ndarray, steps: int) -> np.ndarray:
     return np.linspace(0, times[-1] or 1.0, 2 * steps + 1)
 
 
+def stage_edges(times: np.ndarray, steps: int) -> np.ndarray:
+    """Return the days that enclose each of `stage_times`, as far apart as its weight in a step."""
+    places = np.add.outer(np.arange(steps + 1), [-1 / 6, 1 / 6]).ravel()
+    return places * (times[-1] or 1.0) / steps
+
+
 def solve(
     rates: Rates, changes: np.ndarray, state: np.ndarray, times: np.ndarray, steps: int
 ) -> np.ndarray:

@@ -70,6 +70,13 @@ class Model(BaseModel):
         """Return the share of infections that the measures in force on day `t` still allow."""
         return 1.0 if self.lockdown is None else self.lockdown.factor(t)
 
+    def mean_contact(self, edges: np.ndarray) -> np.ndarray | None:
+        """Return the mean of `contact` between each day in a column and the next, if it varies.
+
+        With means, a fixed-step solution changes smoothly as a sudden measure moves in time.
+        """
+        return None if self.lockdown is None else self.lockdown.mean_factor(edges)
+
     def breaks(self) -> list[float]:
         """Return the days on which a measure starts or ends. A solver must not step over them."""
         return [] if self.lockdown is None else [self.lockdown.start]
@@ -118,9 +125,8 @@ class Model(BaseModel):
         state = np.empty((len(self.compartments), sets))
         for row, size in enumerate(self.initial_state()):
             state[row] = size
-        stages = batched.stage_times(times, steps)
-        contact = self.contact(stages[:, None]) if self.breaks() else None
-        flows, days = self.flows, stages.tolist()
+        contact = self.mean_contact(batched.stage_edges(times, steps)[:, None])
+        flows, days = self.flows, batched.stage_times(times, steps).tolist()
 
         def rates(stage: int, sizes: np.ndarray, out: np.ndarray) -> None:
             for row, flow in enumerate(flows(days[stage], *sizes)):

@@ -29,3 +29,9 @@ class Lockdown(Parametrised):
         elapsed = (t - self.start) * (t > self.start)
         fading = np.exp(-elapsed / (self.lag + 1e-12))
         return self.remaining + (1 - self.remaining) * fading
+
+    def mean_factor(self, edges: np.ndarray) -> np.ndarray:
+        """Return the mean of `factor` between each day in the column `edges` and the next."""
+        elapsed, lag = np.maximum(edges - self.start, 0), self.lag + 1e-12
+        lost = (1 - self.remaining) * (elapsed + lag * np.expm1(-elapsed / lag))
+        return 1 - np.diff(lost, axis=0) / np.diff(edges, axis=0)

@@ -87,13 +87,14 @@ class SIRD(Model):
         pace = 1 / days[-1]
         return Hints(
             limits={
-                "r": (1e-4, 10), "a": (1e-7, 5), "d": (1e-7, 5), "S0": (most / 1e3, most * 1e4),
-                "I0": (1e-9, 10 * most), "recovered0": (0, most), "deaths0": (0, most),
+                "r": (1e-4, 10), "a": (0, 5), "d": (0, 5), "S0": (most / 1e3, most * 1e4),
+                "I0": (1e-12, 10 * most), "recovered0": (0, most), "deaths0": (0, most),
             },
             likely={
                 "r": (min(pace, 0.1), min(max(30 * pace, 0.5), 3)),
                 "a": (0.003, min(max(10 * pace, 0.1), 1)), "d": (5e-4, 0.1),
-                "S0": (most / 2, most * 10), "I0": (most / 1e6, most / 3),
+                "S0": (most / 2, most * (100 if self.lockdown else 10)),
+                "I0": (most / 1e6, most / 3),
                 "recovered0": (0, most / 50), "deaths0": (0, most / 50),
             },
             times={"r": "S0"},
