@@ -1,0 +1,118 @@
+"""Levenberg-Marquardt descent within bounds, for many starting points at once.
+
+A call to the solver costs much the same for one parameter set as for a hundred. So each round
+makes a single call, which holds every member's trial points and the neighbours that give their
+slopes.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiwidgets.fitting.problem import sum_of_squares
+
+# Takes points, and the member that each belongs to. Returns a row of residuals for each point.
+Residuals = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# Sees every member's point and cost after a round.
+Watcher = Callable[[np.ndarray, np.ndarray], None]
+
+_NUDGE = 1e-6
+_LONGEST_STEP = 2.0
+_SPARE_COLUMNS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    """Where each member ended, its cost, whether it had settled, and JᵀJ there."""
+
+    points: np.ndarray
+    costs: np.ndarray
+    converged: np.ndarray
+    curvature: np.ndarray
+
+
+def descend(
+    residuals: Residuals,
+    starts: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+    *,
+    tolerance: float = 1e-8,
+    rounds: int = 200,
+    race: bool = False,
+    watch: Watcher | None = None,
+) -> Descent:
+    """Move each start downhill until it can gain less than `tolerance` of its cost.
+
+    In a `race` only the winner matters, so members stop once they trail hopelessly or have
+    joined a better one.
+    """
+    points = np.clip(starts, lower, upper)
+    count, size = points.shape
+    costs, slopes, curvature = _probe(residuals, points, np.arange(count))
+    scale = np.trace(curvature, axis1=1, axis2=2) + 1e-300
+    damping = np.minimum(1e-3 * scale, np.where(np.isfinite(costs), costs, 0) * 0.1) + 1e-300
+    converged = np.zeros(count, dtype=bool)
+    moving = np.isfinite(costs)
+    for done in range(rounds):
+        live = np.flatnonzero(moving)
+        here, slope = points[live], slopes[live]
+        pinned = ((here <= lower) & (slope > 0)) | ((here >= upper) & (slope < 0))
+        slope = np.where(pinned, 0, slope)
+        bends, axes = np.linalg.eigh(curvature[live] * ~(pinned[:, None] | pinned[:, :, None]))
+        bends = np.maximum(bends, 1e-15 * bends[:, -1:] + 1e-300)
+        along = np.einsum("mij,mi->mj", axes, slope)
+        hope = (along**2 / (bends + 1e-4 * costs[live, None])).sum(axis=1)
+        # Heavy damping means that even the shortest steps have stopped gaining anything.
+        stuck = damping[live] > 1e3 * (bends[:, -1] + costs[live])
+        converged[live] = (hope <= tolerance * costs[live]) | stuck
+        keep = ~converged[live]
+        if race and done >= 3:
+            keep &= _in_the_race(points, costs, live, hope)
+        moving[live] = keep
+        live, here, bends, axes, along = (each[keep] for each in (live, here, bends, axes, along))
+        if not len(live):
+            break
+        roomy = len(live) * (size + 1) <= _SPARE_COLUMNS
+        tried = damping[live, None] * ([0.05, 1, 20] if roomy else [1])
+        moves = -np.einsum(
+            "mij,mtj->mti", axes, along[:, None] / (bends[:, None] + tried[..., None])
+        )
+        moves /= np.maximum(np.abs(moves).max(axis=2, keepdims=True) / _LONGEST_STEP, 1)
+        trials = np.clip(here[:, None] + moves, lower, upper).reshape(-1, size)
+        found = _probe(residuals, trials, np.repeat(live, tried.shape[1]))
+        best = found[0].reshape(tried.shape).argmin(axis=1) + np.arange(len(live)) * tried.shape[1]
+        better = found[0][best] < costs[live]
+        damping[live] = np.where(better, tried.ravel()[best] / 3, tried[:, -1] * 8) + 1e-300
+        winners, chosen = live[better], best[better]
+        points[winners] = trials[chosen]
+        costs[winners], slopes[winners], curvature[winners] = (each[chosen] for each in found)
+        if watch:
+            watch(points, costs)
+    return Descent(points, costs, converged, curvature)
+
+
+def _probe(
+    residuals: Residuals, points: np.ndarray, members: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each point's cost, Jᵀr and JᵀJ, with the Jacobian J by forward differences."""
+    count, size = points.shape
+    around = points[:, None] + _NUDGE * np.eye(size + 1, size, k=-1)
+    rows = residuals(around.reshape(-1, size), np.repeat(members, size + 1))
+    rows = np.ascontiguousarray(rows).reshape(count, size + 1, -1)
+    with np.errstate(all="ignore"):
+        rows[:, 1:] -= rows[:, :1]
+        products = rows @ rows.swapaxes(1, 2)
+    sound = np.isfinite(sum_of_squares(np.sqrt(np.abs(products.reshape(count, -1)))))
+    products[~sound] = 0
+    costs = np.where(sound, products[:, 0, 0], np.inf)
+    return costs, products[:, 0, 1:] / _NUDGE, products[:, 1:, 1:] / _NUDGE**2
+
+
+def _in_the_race(
+    points: np.ndarray, costs: np.ndarray, live: np.ndarray, hope: np.ndarray
+) -> np.ndarray:
+    distance = np.abs(points[live, None] - points).max(axis=2)
+    joined = ((distance < 0.1) & (costs < costs[live, None])).any(axis=1)
+    return ~joined & (costs[live] - 20 * hope <= costs.min())
