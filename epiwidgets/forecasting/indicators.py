@@ -10,6 +10,8 @@ from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 from epiwidgets.forecasting.totals import calendar, elapsed, every_day, known_totals
 
+LETHALITY = 0.01
+DELAY = 18.5
 # With fewer cases, most deaths follow infections that were caught abroad.
 _LOCAL_SPREAD = 50
 
@@ -22,17 +24,18 @@ def rho(outbreak: Outbreak) -> pd.Series:
     denominator or a falling total leaves a gap (NaN).
     """
     totals = known_totals(outbreak)
-    days = elapsed(totals)
-    daily = totals.reindex(calendar(totals.index[0], int(days[-1]) + 1))
-    three_days = daily.shift(-1) - daily.shift(2)
-    before = three_days.shift(5)
-    if (np.diff(days) > 1).any() and days[-1] >= 8 and (three_days + before).isna().all():
+    days = elapsed(totals).astype(int)
+    daily = np.full(days[-1] + 9, np.nan)  # Eight unknown days stand before the first report.
+    daily[days + 8] = totals.to_numpy()
+    recent, before = daily[8:] - daily[5:-3], daily[3:-5] - daily[:-8]
+    if days[-1] >= 8 and np.isnan(recent + before).all():
         raise InputError(
             f"ρ compares spans of three days, and the reports of {outbreak.name} are too far "
             "apart for that. Use daily figures."
         )
-    ratio = three_days.where(three_days >= 0) / before.where(before > 0)
-    return ratio.reindex(outbreak.dates).rename("rho")
+    ratio = np.where(recent >= 0, recent, np.nan) / np.where(before > 0, before, np.nan)
+    dates = calendar(totals.index[0] - np.timedelta64(1, "D"), len(ratio))
+    return pd.Series(ratio, dates, name="rho").reindex(outbreak.dates)
 
 
 def fatality_ratio(outbreak: Outbreak) -> pd.Series:
@@ -45,7 +48,9 @@ def fatality_ratio(outbreak: Outbreak) -> pd.Series:
     return ratio.reindex(outbreak.dates).rename("fatality_ratio")
 
 
-def hidden_cases(outbreak: Outbreak, lethality: float = 0.01, delay: float = 18.5) -> pd.DataFrame:
+def hidden_cases(
+    outbreak: Outbreak, lethality: float = LETHALITY, delay: float = DELAY
+) -> pd.DataFrame:
     """Estimate all cases, diagnosed or not, by working back from deaths.
 
     Deaths are smoothed over five days, divided by the lethality and moved back by the delay.
@@ -85,9 +90,11 @@ def hidden_cases(outbreak: Outbreak, lethality: float = 0.01, delay: float = 18.
             f"{start.date()}. Choose a later date."
         )
     first = max(start, deaths.index[0]) - np.timedelta64(whole_days, "D")
-    table = pd.DataFrame({"estimated": implied}, index=calendar(first, len(implied)))
-    table["confirmed"] = cases
-    return table.assign(undiagnosed=table["estimated"] - table["confirmed"])
+    dates = calendar(first, len(implied))
+    confirmed = cases.reindex(dates).to_numpy()
+    return pd.DataFrame(
+        {"estimated": implied, "confirmed": confirmed, "undiagnosed": implied - confirmed}, dates
+    )
 
 
 def _five_point_mean(values: np.ndarray) -> np.ndarray:

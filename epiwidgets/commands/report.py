@@ -1,0 +1,103 @@
+"""`epiwidgets report`: write the daily report."""
+
+import argparse
+import sys
+import warnings
+from pathlib import Path
+
+import epiwidgets
+from epiwidgets.data.bundled import load
+from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
+from epiwidgets.reports.daily import Report, daily_report, words
+from epiwidgets.reports.daily.page import to_html
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".gz", ".zip")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "sources",
+        nargs="*",
+        metavar="REGION or FILE",
+        help="by default the EU and its members, other countries, and Spain's communities",
+    )
+    parser.add_argument(
+        "--date",
+        metavar="D",
+        help="the last day of data used, as in 2020-03-24 (default: the last that there is, or "
+        "24 March 2020 if nothing is named)",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="F", help="an .html or .pdf file (default: report-D.html)"
+    )
+    parser.add_argument(
+        "--weighted", action="store_true", help="give the last three reports more weight in fits"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    out = arguments.out and _checked_target(arguments.out.expanduser())
+    outbreaks = [each for name in dict.fromkeys(arguments.sources) for each in _outbreaks(name)]
+    report = daily_report(outbreaks, arguments.date, weighted=arguments.weighted)
+    out = out or Path(f"report-{report.date.date()}.html")
+    if out.suffix.lower() == ".pdf":
+        content = _pdf(report)
+    else:
+        content = to_html(report, _progress).encode("utf-8")
+    count = len(report.regions)
+    _progress(count, count, "done")
+    out.write_bytes(content)
+    for region in report.regions:
+        if region.problem:
+            _say(f"No forecast for {region.name}. {region.problem}")
+    print(
+        f"Wrote {out}: {count} region{'s' * (count > 1)}, with figures to "
+        f"{words.long_date(report.date)}. {words.NOTICE}"
+    )
+
+
+def _checked_target(out: Path) -> Path:
+    if out.suffix.lower() not in (".html", ".htm", ".pdf") or out.is_dir():
+        raise InputError(f"Cannot write the report to {out}. Name a file ending in .html or .pdf.")
+    if not out.parent.is_dir():
+        raise InputError(f"There is no folder {out.parent}. Create it, or choose another --out.")
+    return out
+
+
+def _outbreaks(name: str) -> list[Outbreak]:
+    path = Path(name).expanduser()
+    if path.is_file() or path.suffix.lower() in _TABLE_ENDINGS or len(path.parts) > 1:
+        return [epiwidgets.read(path)]
+    return [load(name)]
+
+
+def _pdf(report: Report) -> bytes:
+    from epiwidgets.reports.daily.pdf import to_pdf  # matplotlib is slow to import.
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        content = to_pdf(report, _progress)
+    glyphs = "The PDF's font lacks letters of some names. An .html report shows them, and prints."
+    said = (str(warning.message) for warning in caught)
+    for message in dict.fromkeys(glyphs if "missing from" in each else each for each in said):
+        _say(message)
+    return content
+
+
+def _progress(done: int, count: int, name: str) -> None:
+    """Keep one line up to date in a terminal; elsewhere write a line at each tenth."""
+    line = f"[{done}/{count}] {_printable(name)}"
+    if sys.stderr.isatty():
+        print(f"\r{line[:60]:<60}", end="\n" * (done == count), file=sys.stderr, flush=True)
+    elif done % -(-count // 10) == 0 or done == count:
+        _say(line)
+
+
+def _say(message: str) -> None:
+    print(_printable(message), file=sys.stderr, flush=True)
+
+
+def _printable(message: str) -> str:
+    """Keep control codes in a file's names from reaching the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in message)

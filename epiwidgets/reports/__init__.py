@@ -1,0 +1,1 @@
+"""The daily report, and the reproduction of the papers."""

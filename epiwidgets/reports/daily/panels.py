@@ -1,0 +1,242 @@
+"""A region's eight panels."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from epiwidgets import text
+from epiwidgets.charts import Axis, Bars, Chart, ErrorBars, HLine, Layer, Line, Points, styles
+from epiwidgets.errors import InputError
+from epiwidgets.forecasting.indicators import fatality_ratio, hidden_cases
+from epiwidgets.forecasting.totals import calendar
+from epiwidgets.reports.daily.region import RegionReport
+from epiwidgets.reports.daily.words import decimals
+
+_DAY = np.timedelta64(1, "D")
+_MOST_REPORTS, _FEWEST_REPORTS, _FIRST_CASES = 140, 14, 20
+_FORECAST = styles.FORECAST.but(dash="solid", width=1.3)
+_FITTED = styles.FORECAST.but(width=1.5)
+_ESTIMATE = styles.CONFIRMED.but(marker="circle", width=1)
+_NO_CASES, _NO_DEATHS = "No counts of cases.", "No counts of deaths."
+_NO_FIT = "Not enough data for a fit."
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """A chart or, where there is nothing to draw, the reason."""
+
+    title: str
+    chart: Chart | None
+    reason: str = ""
+
+
+# A panel's vertical axis, its layers and its summary; or why it is empty.
+_Drawing = tuple[Axis, Sequence[Layer], str] | str
+
+
+def panels(
+    region: RegionReport,
+    places: Iterable[int] = range(8),
+    *,
+    log: bool = False,
+    dates: Axis | None = None,
+) -> list[Panel]:
+    """Return the eight panels, in the original's order.
+
+    Args:
+        region: What to draw.
+        places: Which of the eight.
+        log: Whether counts of people go on a log axis.
+        dates: Replaces the horizontal axis, which by default is `period(region)`.
+    """
+    across = dates or period(region)
+    made = []
+    for place in places:
+        title, draw = list(_PANELS.items())[place]
+        drawing = draw(region, across.low, log)
+        if isinstance(drawing, str):
+            made.append(Panel(title, None, drawing))
+        else:
+            made.append(Panel(title, Chart(across, *drawing, title=title)))
+    return made
+
+
+def period(region: RegionReport) -> Axis:
+    """Return the dates on show: from when the outbreak takes off to the end of the forecast."""
+    totals = region.case_totals if len(region.case_totals) else region.death_totals
+    if not len(totals):
+        return Axis(low=region.date - 14 * _DAY, high=region.date)
+    takes_off = int((totals.to_numpy() >= _FIRST_CASES).argmax())
+    first = max(min(takes_off, len(totals) - _FEWEST_REPORTS), len(totals) - _MOST_REPORTS, 0)
+    ahead = region.forecast.days if region.forecast else 0
+    return Axis(low=totals.index[first] - _DAY, high=totals.index[-1] + (ahead + 1) * _DAY)
+
+
+def _cases(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    if not len(region.case_totals):
+        return _NO_CASES
+    dates, totals = _since(region.case_totals, start)
+    layers: list[Layer] = [Points("Reported", dates, totals, styles.CONFIRMED)]
+    summary = f"{region.name} has {text.count(region.cases)} confirmed cases."
+    if region.fit is None or region.expected is None:
+        return _people("Total", log, totals), layers, summary
+    ahead, (median, low, high) = region.expected.index, region.expected.to_numpy().T
+    first = region.fit.points.index[0]
+    curve = region.fit.curve(calendar(first, (ahead[-1] - first).days + 1))
+    layers += [
+        Line("Fit, forecast", curve.index, curve.to_numpy(), _FITTED),
+        ErrorBars("", ahead, np.maximum(low, 0), high, _FORECAST),
+        Points("Fit, forecast", ahead, median, _FORECAST),
+    ]
+    summary += f" The forecast for {text.day(ahead[-1])} is {text.count(median[-1])}."
+    # A wild interval runs off the top rather than flatten the data.
+    return _people("Total", log, totals, np.minimum(high, 2 * median)), layers, summary
+
+
+def _estimated(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    if region.outbreak is None or not len(region.case_totals):
+        return _NO_CASES
+    if not region.deaths > 0:
+        return _NO_DEATHS if math.isnan(region.deaths) else "No deaths to work back from."
+    try:
+        estimated = hidden_cases(region.outbreak)["estimated"]
+    except InputError:
+        return "Too few days with 50 cases."
+    if estimated.index[-1] <= start:
+        return "Too early to work back from deaths."
+    dates, totals = _since(region.case_totals, start)
+    back, implied = _since(estimated, start)
+    layers = [
+        Points("Reported", dates, totals, styles.CONFIRMED),
+        Points("From deaths", back, implied, styles.DEATHS.but(hollow=True)),
+    ]
+    summary = f"Deaths suggest {text.count(implied[-1])} cases by {text.day(estimated.index[-1])}."
+    return _people("Total", log, totals, implied), layers, summary
+
+
+def _slowing(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    return _refits(region, start, "a", Axis("Per day", low=0, high=0.25))
+
+
+def _final_total(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    if region.history is None:
+        return _NO_FIT
+    highest = 1e7 if region.cases < 1e6 else 10.0 ** math.ceil(math.log10(region.cases) + 1)
+    return _refits(region, start, "K", Axis("Cases", log=True, low=100, high=highest))
+
+
+def _refits(region: RegionReport, start: pd.Timestamp, name: str, axis: Axis) -> _Drawing:
+    history = region.history
+    if history is None:
+        return _NO_FIT
+    dates = history.index.to_numpy()
+    value, low, high, enough = (
+        history[column].to_numpy()
+        for column in (name, f"{name}_low", f"{name}_high", "enough_data")
+    )
+    on_show = (dates >= start.to_datetime64()) & (value >= axis.low) & (value <= axis.high)
+    if not on_show.any():
+        return _NO_FIT
+    kept, doubtful = on_show & enough, on_show & ~enough
+    layers = [
+        ErrorBars("Fitted", dates[kept], low[kept], high[kept], _ESTIMATE),
+        Points("Fitted", dates[kept], value[kept], _ESTIMATE),
+        Points("Too few data", dates[doubtful], value[doubtful], styles.NEUTRAL.but(hollow=True)),
+    ]
+    if not enough[-1]:
+        return axis, layers, f"The latest fit has not enough data to fix {name}."
+    return axis, layers, f"The latest fit gives {name} = {text.number(value[-1])}."
+
+
+def _new_cases(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    dates, totals = _since(region.case_totals, start - _DAY)
+    if len(totals) < 2:
+        return "Needs two counts of cases."
+    # After days with no report, the rise is shared among them.
+    daily = np.diff(totals) / (np.diff(dates) / _DAY)
+    layers: list[Layer] = [Bars("Reported", dates[1:], daily, styles.NEW)]
+    summary = f"The last report adds {text.count(daily[-1])} cases a day."
+    if region.fit is None or region.forecast is None:
+        return _people("Per day", log, daily), layers, summary
+    curve = region.fit.curve(calendar(region.forecast.origin, region.forecast.days + 1))
+    expected = np.diff(curve.to_numpy())
+    layers.append(Points("Forecast", curve.index[1:], expected, _FORECAST))
+    return _people("Per day", log, daily, expected), layers, summary
+
+
+def _rho(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    if region.rho_by_date is None:
+        return "Needs daily counts of cases."
+    dates, values = _since(region.rho_by_date, start)
+    known = values[np.isfinite(values)]
+    if not len(known):
+        return "Needs nine days with cases."
+    # The first values divide by a handful of cases, and would squash the rest.
+    top = max(_round_up(1.05 * max(min(known.max(), 7.5), known[-1])), 2)
+    layers = [
+        HLine("", 1),
+        Line("", dates, values, _ESTIMATE),
+        Points("ρ", dates, values, _ESTIMATE),
+    ]
+    if (over := values > top).any():
+        style = _ESTIMATE.but(marker="triangle-up", hollow=True)
+        layers.append(Points("Off the scale", dates[over], np.full(over.sum(), 0.96 * top), style))
+    summary = f"ρ is {decimals(region.rho)}." if region.rho >= 0 else "The latest ρ is unknown."
+    return Axis("Ratio", low=0, high=top), layers, summary
+
+
+def _deaths(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    dates, totals = _since(region.death_totals, start)
+    if not len(totals):
+        return _NO_DEATHS
+    layers = [Points("Reported", dates, totals, styles.DEATHS)]
+    return _people("Total", log, totals), layers, f"{text.count(region.deaths)} people have died."
+
+
+def _fatality(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
+    if region.outbreak is None or not (len(region.case_totals) and len(region.death_totals)):
+        return "Needs counts of cases and deaths."
+    dates, ratio = _since(fatality_ratio(region.outbreak).dropna(), start)
+    if not len(ratio):
+        return "No cases to divide by."
+    axis = Axis("Share", percent=True, low=0, high=_round_up(max(1.05 * ratio.max(), 0.01)))
+    layers = [Points("Deaths ÷ cases", dates, ratio, styles.DEATHS)]
+    return axis, layers, f"Deaths are {text.percent(ratio[-1])} of confirmed cases."
+
+
+def _since(series: pd.Series, start: pd.Timestamp) -> tuple[np.ndarray, np.ndarray]:
+    dates = series.index.to_numpy()
+    later = dates > start.to_datetime64()
+    return dates[later], series.to_numpy()[later]
+
+
+def _people(label: str, log: bool, *counts: ArrayLike) -> Axis:
+    """Return an axis with a round top, which changes seldom as the date moves."""
+    values = np.concatenate([np.ravel(each) for each in counts])
+    values = values[np.isfinite(values)]
+    most = 1.04 * float(values.max(initial=4))
+    if log:
+        return Axis(label, log=True, low=1, high=10.0 ** math.ceil(math.log10(most)))
+    least = float(values.min(initial=0))
+    return Axis(label, low=-_round_up(-least) if least < 0 else 0, high=_round_up(most))
+
+
+def _round_up(value: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(value))
+    return next(step * unit for step in (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15) if step * unit >= value)
+
+
+_PANELS: dict[str, Callable[[RegionReport, pd.Timestamp, bool], _Drawing]] = {
+    "Confirmed cases": _cases,
+    "Estimated cases": _estimated,
+    "Slowing rate a": _slowing,
+    "Final total K": _final_total,
+    "New cases": _new_cases,
+    "Growth ρ": _rho,
+    "Deaths": _deaths,
+    "Fatality ratio": _fatality,
+}
