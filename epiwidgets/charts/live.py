@@ -1,0 +1,216 @@
+"""The live renderer: a bqplot figure whose marks are updated in place."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import partial
+from html import escape
+from typing import Any, Literal
+
+import bqplot
+import ipywidgets
+import numpy as np
+from traitlets import Dict
+
+from epiwidgets.charts import styles
+from epiwidgets.charts.chart import Chart
+from epiwidgets.charts.picture import FILLS, MARKED, Picture, Shape, lay_out, margins
+from epiwidgets.charts.scales import Scale
+from epiwidgets.charts.svg import swatches
+
+# "hold" keeps the axes still, "keep" changes them only if the curves no longer suit them.
+Rescale = Literal["hold", "keep", "fit"]
+
+_SMALLEST_FILL = 0.3
+
+
+class _Described(ipywidgets.Widget):
+    # What the page's script needs to know for hover values, clicks and drags.
+    about = Dict().tag(sync=True)
+
+
+class _Lines(bqplot.Lines, _Described):
+    pass
+
+
+class _Scatter(bqplot.Scatter, _Described):
+    pass
+
+
+class _Figure(bqplot.Figure, _Described):
+    pass
+
+
+class LiveChart(ipywidgets.VBox):
+    """Shows one chart after another, sending the browser only what changed."""
+
+    def __init__(self) -> None:
+        self._scales = {name: bqplot.LinearScale(allow_padding=False) for name in "xy"}
+        self._axes = {
+            "x": bqplot.Axis(scale=self._scales["x"], label_offset="34px"),
+            "y": bqplot.Axis(scale=self._scales["y"], side="left", label_offset="48px"),
+        }
+        self.figure = _Figure(
+            axes=list(self._axes.values()),
+            scale_x=self._scales["x"],
+            scale_y=self._scales["y"],
+            padding_y=0,
+            display_toolbar=False,
+        )
+        self.figure.add_class(f"ew-figure-{self.figure.model_id}")
+        self._heading = ipywidgets.HTML(_dom_classes=["ew-legend"])
+        self._summary = ipywidgets.HTML(_dom_classes=["ew-summary"])
+        self._shown: dict[str, Scale] = {}
+        self._marks: dict[Hashable, bqplot.Mark] = {}
+        self._shapes: dict[str, Shape] = {}
+        self._chart: Chart | None = None
+        super().__init__([self._heading, self.figure, self._summary], _dom_classes=["ew-chart"])
+
+    def show(
+        self, chart: Chart, size: tuple[float, float], rescale: Rescale = "fit"
+    ) -> list[ipywidgets.Widget]:
+        """Draw a chart, and return the marks that it no longer needs, for closing."""
+        picture = lay_out(chart, size, partial(self._steady, chart, rescale))
+        self._chart = chart
+        self._set_scale("x", picture.x)
+        self._set_scale("y", picture.y)
+        before, self._marks = self._marks, {}
+        self._draw(picture, before)
+        self.figure.layout.height = f"{round(size[1])}px"
+        clickable = chart.on_click is not None
+        about = {"x": picture.x.kind, "y": picture.y.kind, "click": clickable}
+        marks = list(self._marks.values())
+        _assign(self.figure, marks=marks, about=about, fig_margin=margins(chart))
+        self._heading.value = _heading(chart, picture)
+        if rescale != "hold":  # A screen reader should speak once, when the drag is over.
+            self._summary.value = escape(chart.summary)
+        return [mark for key, mark in before.items() if key not in self._marks]
+
+    def point(self, mark: str | None, index: int, x: float, y: float) -> None:
+        """Act on the pointer: a drag of one of a mark's points or, with no mark, a click."""
+        shape = self._shapes.get(mark or "")
+        if shape and shape.drag:
+            shape.drag(index, x, y)
+        elif mark is None and self._chart and self._chart.on_click:
+            self._chart.on_click(self._shown["x"].value(x), self._shown["y"].value(y))
+
+    def _steady(self, chart: Chart, rescale: Rescale, x: Scale, y: Scale) -> tuple[Scale, Scale]:
+        if rescale == "fit" or self._chart is None:
+            return x, y
+        old_x, old_y = self._shown["x"], self._shown["y"]
+        if rescale == "hold" and chart.x == self._chart.x and old_x.kind == x.kind:
+            x = old_x
+        suits = old_y.low <= y.low + 0.07 * y.span and y.high - 0.07 * y.span <= old_y.high
+        suits = suits and y.span >= _SMALLEST_FILL * old_y.span
+        if chart.y == self._chart.y and (rescale == "hold" or suits):
+            y = old_y
+        return x, y
+
+    def _set_scale(self, name: str, scale: Scale) -> None:
+        if self._shown.get(name) == scale:
+            return
+        self._shown[name] = scale
+        _assign(self._scales[name], min=scale.low, max=scale.high)
+        _assign(
+            self._axes[name],
+            label=scale.label,
+            tick_values=np.array(list(scale.ticks), float),
+            tick_labels={_javascript_key(at): label for at, label in scale.ticks.items()},
+        )
+
+    def _draw(self, picture: Picture, before: dict[Hashable, bqplot.Mark]) -> None:
+        seen: Counter[Hashable] = Counter()
+
+        def mark(look: Hashable, create: Callable[..., bqplot.Mark], **state: Any) -> bqplot.Mark:
+            seen[look] += 1
+            key = (look, seen[look])
+            if key in before:
+                _assign(before[key], **state)
+            self._marks[key] = before[key] if key in before else create(**state)
+            return self._marks[key]
+
+        if grid := picture.grid:
+            mark(("grid", grid.level.shape), self._heatmap, x=grid.x, y=grid.y, color=grid.level)
+        self._shapes = {}
+        for shape in picture.shapes:
+            about = {"role": shape.role, "along": shape.drag_along}
+            state = {"x": shape.x, "y": shape.y, "labels": [shape.label], "about": about}
+            drawn = mark((shape.role, shape.style), partial(self._new_mark, shape), **state)
+            self._shapes[drawn.model_id] = shape
+        for anchor in ("start", "end"):
+            if captions := [caption for caption in picture.captions if caption.anchor == anchor]:
+                mark(
+                    anchor,
+                    partial(self._labels, anchor),
+                    x=np.array([caption.x for caption in captions]),
+                    y=np.array([caption.y for caption in captions]),
+                    text=np.array([caption.text for caption in captions]),
+                )
+
+    def _new_mark(self, shape: Shape, **state: Any) -> bqplot.Mark:
+        style = shape.style
+        state |= {"scales": self._scales, "colors": [style.colour], "enable_hover": False}
+        if shape.role in MARKED:
+            handles = shape.role == "handles"
+            return _Scatter(
+                marker=style.marker,
+                default_size=150 if handles else 22,
+                apply_clip=not handles,
+                fill=not style.hollow,
+                stroke=style.colour,
+                stroke_width=1,
+                opacities=[style.opacity],
+                **state,
+            )
+        if shape.role in FILLS:
+            fill = [FILLS[shape.role] * style.opacity]
+            return _Lines(
+                fill="inside", opacities=[1], fill_opacities=fill, stroke_width=0, **state
+            )
+        return _Lines(
+            line_style=style.dash, stroke_width=style.width, opacities=[style.opacity], **state
+        )
+
+    def _heatmap(self, **state: Any) -> bqplot.Mark:
+        ramp = bqplot.ColorScale(colors=list(styles.RAMP), min=0, max=1)
+        return bqplot.HeatMap(scales={**self._scales, "color": ramp}, **state)
+
+    def _labels(self, anchor: str, **state: Any) -> bqplot.Mark:
+        return bqplot.Label(
+            scales=self._scales,
+            align=anchor,
+            x_offset=6 if anchor == "start" else -6,
+            default_size=12,
+            font_weight="normal",
+            enable_hover=False,
+            **state,
+        )
+
+
+def _assign(widget: ipywidgets.Widget, **state: Any) -> None:
+    """Set what differs, in one message."""
+    changed = {name: new for name, new in state.items() if not _same(getattr(widget, name), new)}
+    if changed:
+        with widget.hold_sync():
+            for name, new in changed.items():
+                setattr(widget, name, new)
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(new, np.ndarray):
+        return old is not None and old.shape == new.shape and old.tobytes() == new.tobytes()
+    return bool(old == new)
+
+
+def _javascript_key(number: float) -> str:
+    """Write a number as JavaScript does, since bqplot looks tick labels up by that text."""
+    if number == 0 or 1e-6 <= abs(number) < 1e21:
+        return np.format_float_positional(number + 0.0, trim="-")
+    return np.format_float_scientific(number, trim="-", exp_digits=1)
+
+
+def _heading(chart: Chart, picture: Picture) -> str:
+    entries = "".join(
+        f'<span><svg width="26" height="12" aria-hidden="true">{swatch}</svg>{escape(label)}</span>'
+        for label, swatch in swatches(picture).items()
+    )
+    return (f"<b>{escape(chart.title)}</b>" if chart.title else "") + entries

@@ -1,0 +1,291 @@
+"""`Explorer`: settings in, a scene out."""
+
+import logging
+import numbers
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any, ClassVar
+
+import ipywidgets
+from traitlets import Unicode
+
+from epiwidgets.charts.live import Rescale
+from epiwidgets.errors import InputError, suggest
+from epiwidgets.widgets.framework.background import Job, Worker
+from epiwidgets.widgets.framework.companion import Companion
+from epiwidgets.widgets.framework.controls import Control, DateSlider, Presets, Slider
+from epiwidgets.widgets.framework.export import MEDIA_TYPES, export
+from epiwidgets.widgets.framework.header import Header
+from epiwidgets.widgets.framework.memory import Memory
+from epiwidgets.widgets.framework.panel import Panel, check_names, every_control
+from epiwidgets.widgets.framework.scene import Scene
+from epiwidgets.widgets.framework.settings import Flag
+from epiwidgets.widgets.framework.stage import Stage
+from epiwidgets.widgets.framework.state import State
+from epiwidgets.widgets.framework.toolbar import Toolbar
+from epiwidgets.widgets.lifetime import close_tree, close_with_cell
+
+_log = logging.getLogger("epiwidgets")
+_log.addHandler(logging.NullHandler())
+
+
+class Explorer(State, ipywidgets.VBox):
+    """What all explorers share.
+
+    Args:
+        title: Replaces the heading.
+        controls: The names of the controls to show. By default, all.
+        lock: Settings that the student cannot change: their names, or names and values.
+        ranges: For any slider, its `(low, high)`.
+        height: Of a chart, in pixels.
+        width: Of the whole explorer, in pixels. By default it fills the page.
+        remember: A key under which the journal keeps the settings between runs.
+        **settings: Any of the explorer's settings.
+    """
+
+    TITLE: ClassVar[str]
+    # The tabs: each value of the subclass's `view` setting, with its label.
+    VIEWS: ClassVar[Mapping[str, str]] = {}
+    HEIGHT: ClassVar[int] = 320
+    HAS_LOG_AXIS: ClassVar[bool] = True
+    # A row of controls above the charts, for an explorer that needs the whole width.
+    CONTROLS_ABOVE: ClassVar[bool] = False
+
+    log_scale = Flag(False)
+    error = Unicode(read_only=True, help="The message on show, or an empty string.")
+
+    def __init__(
+        self,
+        *,
+        title: str | None = None,
+        controls: Collection[str] | None = None,
+        lock: Collection[str] | Mapping[str, Any] = (),
+        ranges: Mapping[str, Sequence[Any]] | None = None,
+        height: int | None = None,
+        width: int | None = None,
+        remember: str | None = None,
+        **settings: Any,
+    ) -> None:
+        super().__init__(_dom_classes=["ew-explorer"])
+        self._title = self.TITLE if title is None else str(title)
+        self._worker = Worker(self._lock, self._attempt)
+        self._memory: Memory | None = None
+        self._notices: list[str] = []
+        self._refusal = self._last_refusal = ""
+        self._preset: tuple[str, dict[str, Any]] = "", {}
+        self.scene = Scene()
+        self.children: Sequence[ipywidgets.Widget] = [self._worker]
+        try:
+            self._open(settings | dict(lock) if isinstance(lock, Mapping) else settings)
+            self._check_options(controls, lock, ranges or {}, height=height, width=width)
+            self.locked = frozenset(lock)
+            if remember is not None:
+                self._memory = Memory(self, str(remember))
+                self._memory.restore()
+            for name, preset in self._presets().items():
+                if not self._preset[0] and self._holds(preset):
+                    self._note_preset(name)
+            self._build(controls, ranges or {}, height or self.HEIGHT, width)
+            self._show_controls()
+        except Exception:
+            close_tree(self)
+            raise
+        self._begin()
+        self._settings_changed(set(self._setting_traits))
+        close_with_cell(self)
+
+    # What a subclass provides.
+
+    @property
+    def result(self) -> Any:
+        """What the explorer has worked out: a DataFrame, or a fit."""
+        raise NotImplementedError
+
+    def _controls(self) -> Sequence[Control]:
+        """List the controls for the present state."""
+        raise NotImplementedError
+
+    def _scene(self) -> Scene:
+        """Describe what to show for the present state. An InputError appears in the widget."""
+        raise NotImplementedError
+
+    def _presets(self) -> Mapping[str, Mapping[str, Any]]:
+        """Return named sets of settings, such as a paper's."""
+        return {}
+
+    def _react(self, changed: set[str]) -> None:
+        """Respond to changed settings before the redraw: cancel or start work, drop a result."""
+
+    # What a user can do.
+
+    def preset(self, name: str) -> None:
+        """Apply one of the presets in the explorer's menu."""
+        presets = self._presets()
+        if name not in presets:
+            raise InputError(f"There is no preset {name!r}. {suggest(name, presets)}")
+        with self._together():
+            self._offer(presets[name])
+            self._note_preset(name)
+
+    def save(self, path: str | Path) -> None:
+        """Save the picture (.png, .svg), its numbers (.csv) or the settings (.json)."""
+        Path(path).write_bytes(export(Path(path).suffix[1:].lower(), self.scene, self))
+
+    @property
+    def busy(self) -> bool:
+        """Whether work is going on in the background."""
+        return self._worker.job is not None
+
+    def wait(self, timeout: float | None = None) -> None:
+        """Wait until the work in the background has ended."""
+        self._worker.wait(timeout)
+
+    def cancel(self) -> None:
+        """Stop the work in the background."""
+        with self._together():
+            self._worker.cancel()
+
+    def close(self) -> None:
+        """Stop any work, and free the explorer and all its parts."""
+        if getattr(self, "comm", None) is not None:
+            self._worker.cancel()
+            self._depth = 1  # A closed explorer never draws again.
+            close_tree(self)
+            self.children, self.scene = (), Scene()
+            self.__dict__.update(dict.fromkeys(("_header", "_panel", "_stage", "_toolbar")))
+
+    # What a subclass can use.
+
+    def _start(self, label: str, work: Callable[[Job], Any], done: Callable[[Any], object]) -> None:
+        """Run `work(job)` in the background, then `done(its result)` and a redraw."""
+        with self._together():
+            self._worker.start(label, work, done)
+
+    def _mover(
+        self, name: str, convert: Callable[[Any], Any] = lambda place: place
+    ) -> Callable[[Any], None] | None:
+        """Return an `on_drag` for a line that sets a setting, or None if that is locked."""
+        return None if name in self.locked else lambda place: self.update(**{name: convert(place)})
+
+    def _attempt(self, action: Callable[[], object]) -> None:
+        """Do something for the user, then redraw. An error is shown, never raised."""
+        with self._together():
+            try:
+                action()
+            except Exception as error:
+                self._refusal = _explain(error)
+
+    # The machinery.
+
+    def _check_options(
+        self, controls: Any, lock: Any, ranges: Mapping[str, Any], **sizes: Any
+    ) -> None:
+        listed = [control.name for control in every_control(self._controls())]
+        check_names("controls", controls or (), {*listed, *self._setting_traits, "preset"})
+        check_names("lock", lock, self._setting_traits)
+        check_names("ranges", ranges, self._setting_traits)
+        for name, size in sizes.items():
+            if size is not None and not (isinstance(size, numbers.Real) and float(size) >= 150):
+                raise InputError(f"The {name} is {size!r}. Give a number of pixels, 150 or more.")
+
+    def _build(self, controls: Any, ranges: Any, height: int, width: int | None) -> None:
+        self._panel = Panel(self, controls, self.locked, ranges)
+        views = self.VIEWS if self._panel.offers("view") and "view" not in self.locked else {}
+        self._header = Header(self._title, views, self._choose_view)
+        self._message = ipywidgets.HTML(_dom_classes=["ew-error"])
+        self._stage = Stage(height)
+        self._body = ipywidgets.HBox([self._panel, self._stage], _dom_classes=["ew-body"])
+        if self.CONTROLS_ABOVE:
+            self.add_class("ew-above")
+        self._toolbar = Toolbar(self, log_scale=self.HAS_LOG_AXIS)
+        self._companion = Companion()
+        self._companion.observe(self._settle, ["dragging", "chart_width"])
+        self._companion.observe(self._pointed, "pointer")
+        self.layout.max_width = None if width is None else f"{width}px"
+        self.children = [
+            self._companion, self._header, self._message, self._body, self._worker, self._toolbar
+        ]  # fmt: skip
+
+    def _note_preset(self, name: str) -> None:
+        self._preset = name, {setting: getattr(self, setting) for setting in self._presets()[name]}
+
+    def _choose_view(self, view: str) -> None:
+        self._attempt(partial(self.update, view=view))
+
+    def _settle(self, change: Any) -> None:
+        if not self._companion.dragging:
+            with self._together():
+                self._refusal = self._last_refusal  # The user has not answered it yet.
+
+    def _pointed(self, change: Any) -> None:
+        at = change.new
+        for live in self._stage.charts:
+            if live.figure.model_id == at["figure"]:
+                self._attempt(partial(live.point, at["mark"], at["index"], at["x"], at["y"]))
+
+    def _download(self, kind: str) -> None:
+        content = export(kind, self.scene, self)
+        self._companion.download(f"{type(self).__name__}.{kind}", MEDIA_TYPES[kind], content)
+
+    def _show_controls(self) -> Sequence[Control]:
+        controls = list(self._controls())
+        if presets := self._presets():
+            name, settings = self._preset
+            in_force = name in presets and all(getattr(self, k) == v for k, v in settings.items())
+            controls.insert(0, Presets(tuple(presets), self.preset, name if in_force else None))
+        self._panel.show(controls)
+        return controls
+
+    def _settings_changed(self, names: set[str]) -> None:
+        failure = ""
+        self._depth += 1  # What `_react` changes joins this redraw.
+        try:
+            try:
+                if names:
+                    self._react(names)
+            finally:
+                names, self._changes = names | self._changes, set()
+                self._header.show(getattr(self, "view", None))
+                controls = self._show_controls()
+            self.scene = self._scene()
+            self._stage.show(
+                self.scene, self._rescale(names, controls), self._companion.chart_width
+            )
+            self._toolbar.show(self.scene)
+        except Exception as error:
+            failure = _explain(error)
+            self.scene = Scene(notes=[failure])
+        finally:
+            self._depth -= 1
+        if self._memory and not self._companion.dragging:
+            self._memory.save()
+            self._notices += self._memory.take_messages()
+        self._body._dom_classes = ("ew-body", "ew-stale") if failure else ("ew-body",)
+        messages = list(dict.fromkeys(filter(None, [self._refusal, failure, *self._notices])))
+        self._refusal, self._last_refusal = "", self._refusal
+        self._message.value = "".join(f"<p>{escape(message)}</p>" for message in messages)
+        self.set_trait("error", " ".join(messages))
+
+    def _rescale(self, changed: set[str], controls: Sequence[Control]) -> Rescale:
+        if self._companion.dragging:
+            return "hold"
+        sliders = {c.name for c in every_control(controls) if isinstance(c, Slider | DateSlider)}
+        return "keep" if changed <= sliders else "fit"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        return super()._repr_mimebundle_(**options) | self.scene.still(self._title)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {getattr(self, '_title', '')}>"
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("An explorer failed", exc_info=error)
+    return (
+        f"Something unexpected went wrong ({type(error).__name__}: {error}). "
+        "Press Reset to carry on, and please report it with the text under Show code."
+    )

@@ -1,0 +1,73 @@
+"""What an explorer shows for its present state."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from html import escape
+
+import pandas as pd
+
+from epiwidgets import text
+from epiwidgets.charts import Chart
+from epiwidgets.charts.svg import as_image, to_svg
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """Everything beside the controls. All text is escaped, except `html`.
+
+    Args:
+        charts: In a grid of `columns`, which stacks in a narrow window.
+        readouts: Derived quantities, by their names, shown above the charts.
+        notes: Warnings and explanations, in plain sentences, shown below the charts.
+        table: Shown below the charts, without its index. Format the cells as text first.
+        html: Trusted markup, shown below the charts. It may hold $LaTeX$.
+    """
+
+    charts: Sequence[Chart] = ()
+    readouts: Mapping[str, str] = field(default_factory=dict)
+    _: KW_ONLY
+    notes: Sequence[str] = ()
+    table: pd.DataFrame | None = None
+    html: str = ""
+    columns: int = 1
+
+    @property
+    def summary(self) -> str:
+        """The scene in words."""
+        figures = [f"{name}: {value}." for name, value in self.readouts.items()]
+        return " ".join([*(chart.summary for chart in self.charts), *figures, *self.notes])
+
+    def svg(self) -> str:
+        return to_svg(self.charts, columns=self.columns, height=340 if self.columns == 1 else 300)
+
+    def still(self, title: str) -> dict[str, str]:
+        """Return what a notebook shows where there is no kernel, by media type."""
+        still = {"text/plain": f"{title}. {self.summary}"}
+        page = f"<p><b>{escape(title)}</b></p>"
+        if self.charts:
+            still["image/svg+xml"] = self.svg()
+            page += as_image(still["image/svg+xml"], self.charts[0].summary)
+        if self.table is not None:
+            page += table_html(self.table)
+        page += f"<p>{escape(self.summary)}</p>"
+        hint = "<p><i>This is a still picture. Run the cell to use the controls.</i></p>"
+        return still | {"text/html": page + hint}
+
+
+def table_html(table: pd.DataFrame) -> str:
+    """Write a table that scrolls, from the keyboard too."""
+    head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in table.columns)
+    rows = "".join(
+        f"<tr>{''.join(f'<td>{_cell(value)}</td>' for value in row)}</tr>"
+        for row in table.to_numpy(dtype=object)
+    )
+    return (
+        '<div class="ew-table" tabindex="0" role="group" aria-label="Table">'
+        f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>"
+    )
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, pd.Timestamp):
+        return text.day(value, year=True)
+    return text.number(value, 4) if isinstance(value, float) else escape(str(value))

@@ -1,0 +1,32 @@
+from playwright.sync_api import expect
+
+
+def test_keys_typing_hover_errors_and_reset(notebook):
+    lab = notebook("x = ew.SIRDExplorer(); x", "ew.SIRDExplorer()")
+    explorer, neighbour = lab.explorer(0), lab.explorer(1)
+    untouched = neighbour.drawing()
+    expect(explorer.readouts).to_contain_text("15,074")
+    assert explorer.root.bounding_box()["height"] < 600, "it must fit a 768 px window"
+
+    explorer.changes(lambda: explorer.press("r", times=3))
+    expect(explorer.readouts).not_to_contain_text("15,074")
+    explorer.changes(lambda: explorer.type("S0", "40k"))
+    assert lab.evaluate("x.S0") == "40000.0"
+    explorer.changes(lambda: lab.evaluate("x.update(a=0.1)"))
+    expect(explorer.control("a").locator("input")).to_have_value("0.1")
+
+    explorer.type("d", "-1")
+    expect(explorer.error).to_contain_text("at least 0")
+    explorer.changes(lambda: explorer.click("Reset"))
+    expect(explorer.error).to_be_empty()
+    expect(explorer.readouts).to_contain_text("15,074")
+
+    explorer.root.locator(".bqplot").hover()
+    expect(explorer.root.locator(".ew-tip")).to_contain_text("Active I")
+    explorer.changes(lambda: explorer.root.get_by_label("Log axis").check())
+    explorer.changes(lambda: explorer.click("Phase plane"))
+    explorer.click("Equations")
+    expect(explorer.root.locator("mjx-container")).to_be_visible()
+
+    assert neighbour.drawing() == untouched
+    assert lab.script_errors == []
