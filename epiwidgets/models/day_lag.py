@@ -55,10 +55,7 @@ class DayLagMap(BaseModel):
     @property
     def plateau(self) -> float:
         """The count at which growth stops, α^(1/(1−β)). It is infinite if there is none."""
-        if self.beta >= 1:
-            return math.inf
-        with np.errstate(over="ignore"):
-            return float(np.power(self.alpha, 1 / (1 - self.beta)))
+        return math.inf if self.beta >= 1 else float(fixed_point(self.alpha, self.beta))
 
     def cobweb(self, steps: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the x and y of the staircase between the map and the diagonal."""
@@ -72,6 +69,12 @@ class DayLagMap(BaseModel):
     def hints(self, days: np.ndarray, counts: Mapping[str, np.ndarray]) -> Hints:
         """Advise the fitter to allow any start up to the largest count."""
         return Hints(limits={"P0": (1e-6, float(np.nanmax(counts["confirmed"])))})
+
+
+def fixed_point(alpha: Any, beta: Any) -> Any:
+    """Return the count that the map leaves as it is, for one β below 1 or for many."""
+    with np.errstate(over="ignore"):
+        return np.power(alpha, 1 / (1 - beta))
 
 
 def check_lag(lag: object) -> None:
