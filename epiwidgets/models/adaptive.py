@@ -29,26 +29,39 @@ _LSODA = threading.Lock()
 
 
 def solve(
-    slopes: Slopes, state: Sequence[float], times: np.ndarray, breaks: Sequence[float] = ()
+    slopes: Slopes,
+    state: Sequence[float],
+    times: np.ndarray,
+    breaks: Sequence[float] = (),
+    longest: float = math.inf,
 ) -> np.ndarray:
-    """Return the sizes by compartment and time. No step straddles a day in `breaks`."""
+    """Return the sizes by compartment and time.
+
+    No step straddles a day in `breaks`, or is longer than `longest`.
+    """
     # An epidemic can grow back from very few, so even tiny compartments are followed closely.
     floor = 1e-3 * min([1.0, *(size for size in state if size > 0)])
     stops = [*sorted({day for day in breaks if day > 0}), math.inf]
     t, step, last = 0.0, 0.1, float(times[-1])
     slope = slopes(t, state)
-    starts, lengths, records = [], [], []
+    starts, lengths = [], []
+    records: list[float] = []  # Flat, because NumPy reads nested lists slowly.
     for _ in range(_STEPS_BEFORE_STIFF):
-        end = min(t + step, stops[0])
+        end = min(t + step, t + longest, stops[0])
         try:
             new, stages, error = _step(slopes, t, end - t, state, slope, floor)
-        except OverflowError:
+        except (ArithmeticError, TypeError, ValueError):
+            # Too long a step can go below zero, where roots and logarithms fail. An error that
+            # has another cause comes back from `_stiff`, which stays at zero or above.
             error = math.inf
         step = (end - t) * (min(6.0, max(0.2, 0.9 * error**-0.2)) if error > 0 else 6.0)
         if error <= 1:
             starts.append(t)
             lengths.append(end - t)
-            records.append([state, new, *stages])
+            records += state
+            records += new
+            for stage in stages:
+                records += stage
             t, state, slope = end, new, stages[-1]
             if t > last:
                 break
@@ -58,9 +71,10 @@ def solve(
     done = int(np.searchsorted(times, t))
     sizes = np.empty((len(times), len(state)))
     if done:
-        sizes[:done] = _fill(np.array(starts), np.array(lengths), np.array(records), times[:done])
+        steps = np.array(records, dtype=float).reshape(len(starts), -1, len(state))
+        sizes[:done] = _fill(np.array(starts), np.array(lengths), steps, times[:done])
     if done < len(times):
-        sizes[done:] = _stiff(slopes, t, state, times[done:], stops, floor)
+        sizes[done:] = _stiff(slopes, t, state, times[done:], stops, floor, longest)
     return sizes.T
 
 
@@ -117,6 +131,7 @@ def _stiff(
     times: np.ndarray,
     stops: Sequence[float],
     floor: float,
+    longest: float,
 ) -> np.ndarray:
     from scipy.integrate import ODEintWarning, odeint
 
@@ -133,6 +148,7 @@ def _stiff(
                 sizes = odeint(
                     never_negative, state, [t, *wanted] if final else [t, *wanted, stop],
                     rtol=_TOLERANCE / 100, atol=floor * _TOLERANCE, h0=1e-9, mxstep=20_000,
+                    hmax=longest if longest < math.inf else 0,
                 )  # fmt: skip
             except (ODEintWarning, OverflowError):
                 sizes = np.array(math.nan)

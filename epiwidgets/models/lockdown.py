@@ -1,5 +1,6 @@
 """A lockdown, as Fanelli and Piazza (2020) model it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +25,15 @@ class Lockdown(Parametrised):
     remaining: float = parameter(0.1, (0, 1), label="Share of contact left", symbol="α", at_most=1)
     lag: float = parameter(2, (0, 30), label="Time to take effect", symbol="Δt", unit="days")
 
+    @property
+    def breaks(self) -> list[Any]:
+        """The days on which the infection rate turns a corner."""
+        return [self.start]
+
     def factor(self, t: Any) -> Any:
         """Return the share of the infection rate that is left on day `t`."""
         elapsed = (t - self.start) * (t > self.start)
-        fading = np.exp(-elapsed / (self.lag + 1e-12))
+        fading = math.e ** (-elapsed / (self.lag + 1e-12))
         return self.remaining + (1 - self.remaining) * fading
 
     def mean_factor(self, edges: np.ndarray) -> np.ndarray:

@@ -16,6 +16,13 @@ from epiwidgets import text
 from epiwidgets.data.dates import DateLike, as_date
 from epiwidgets.errors import InputError, suggest
 
+GREEK = {
+    "alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "zeta": "ζ", "eta": "η",
+    "theta": "θ", "kappa": "κ", "lambda": "λ", "mu": "μ", "nu": "ν", "xi": "ξ", "rho": "ρ",
+    "sigma": "σ", "tau": "τ", "phi": "φ", "chi": "χ", "psi": "ψ", "omega": "ω",
+}  # fmt: skip
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -66,7 +73,7 @@ def parameter(
         default: Its value when none is given.
         bounds: The range that its slider covers and a fit searches.
         label: Its name in plain words.
-        symbol: Its letter in the equations. The default is the name it has in the code.
+        symbol: Its letter in the equations. By default `beta` is β, `S0` is S₀, and so on.
         unit: Its unit, such as `"per day"`.
         log: Whether the range is wide enough to need a logarithmic slider.
         initial: The compartment whose size on day 0 this is. A parameter named `S0` starts `S`
@@ -75,6 +82,12 @@ def parameter(
         at_most: The largest value that makes sense, such as 1 for a share.
         date: Whether it is a day of the outbreak, which may then be given as a date.
     """
+    pair = isinstance(bounds, tuple | list) and len(bounds) == 2
+    if not (pair and all(isinstance(each, numbers.Real) for each in (default, *bounds))):
+        raise InputError(
+            f"A parameter cannot have the default {default!r} and the bounds {bounds!r}. "
+            "Give a number and a range, as in parameter(0.3, (0, 2))."
+        )
     low, high = bounds
     if not -math.inf < low < high < math.inf:
         raise InputError(f"The bounds {bounds} are not a range. Give two numbers, the lower first.")
@@ -83,12 +96,20 @@ def parameter(
             f"The default {default:g} is outside its bounds, {low:g} to {high:g}. "
             "Change the default or widen the bounds."
         )
+    if high > at_most:
+        raise InputError(f"The bounds reach {high:g}, beyond at_most={at_most:g}. Narrow them.")
     if log and low <= 0:
         raise InputError(f"A logarithmic range cannot start at {low:g}. Start it above zero.")
     declared = Parameter(
         default, (low, high), label, symbol, unit, log, initial, fitted, at_most, date
     )
     return field(default=default, metadata={"parameter": declared})
+
+
+def symbol_for(name: str) -> str:
+    """Write a name in code as it would be printed: beta1 as β₁."""
+    stem = name.rstrip("0123456789")
+    return GREEK.get(stem.rstrip("_"), stem) + name[len(stem) :].translate(_SUBSCRIPTS)
 
 
 @cache
@@ -102,7 +123,7 @@ def _own_parameters(cls: type) -> dict[str, Parameter]:
         raise InputError(f"Put @dataclass(frozen=True) on the line above `class {cls.__name__}`.")
     declared = {f.name: f.metadata.get("parameter") for f in dataclasses.fields(cls)}
     return {
-        name: replace(each, label=each.label or name, symbol=each.symbol or name)
+        name: replace(each, label=each.label or name, symbol=each.symbol or symbol_for(name))
         for name, each in declared.items()
         if each is not None
     }
@@ -110,7 +131,10 @@ def _own_parameters(cls: type) -> dict[str, Parameter]:
 
 @dataclass(frozen=True, repr=False)
 class Parametrised:
-    """A value made of parameters. Those of a part have dotted names, as in `lockdown.start`."""
+    """A value made of parameters.
+
+    Those of a part have dotted names, as in `lockdown.start` and `interventions.0.start`.
+    """
 
     def __init_subclass__(cls) -> None:
         # @dataclass leaves alone a __repr__ that it finds on the class itself.
@@ -148,7 +172,7 @@ class Parametrised:
         own = {name: value for name, value in changes.items() if "." not in name}
         for prefix, part in self._parts().items():
             if inner := _within(prefix, changes):
-                own[prefix] = part.with_values(inner)
+                self._put(own, prefix, part.with_values(inner))
         return replace(self, **own)
 
     def batch(self, values: Mapping[str, Any]) -> Self:
@@ -156,7 +180,7 @@ class Parametrised:
         copy = object.__new__(type(self))
         vars(copy).update(vars(self), **{k: v for k, v in values.items() if "." not in k})
         for prefix, part in self._parts().items():
-            vars(copy)[prefix] = part.batch(_within(prefix, values))
+            self._put(vars(copy), prefix, part.batch(_within(prefix, values)))
         return copy
 
     def dated(self, start: DateLike | None) -> Self:
@@ -178,7 +202,20 @@ class Parametrised:
         return _own_parameters(cls)
 
     def _parts(self) -> dict[str, "Parametrised"]:
-        return {name: part for name, part in vars(self).items() if isinstance(part, Parametrised)}
+        parts = {}
+        for name, value in vars(self).items():
+            if isinstance(value, Parametrised):
+                parts[name] = value
+            elif isinstance(value, tuple) and value and isinstance(value[0], Parametrised):
+                parts |= {f"{name}.{place}": part for place, part in enumerate(value)}
+        return parts
+
+    def _put(self, fields: dict[str, Any], prefix: str, part: "Parametrised") -> None:
+        name, _, place = prefix.partition(".")
+        if place:
+            parts = list(fields.get(name, getattr(self, name)))
+            parts[int(place)] = part
+        fields[name] = tuple(parts) if place else part
 
     def __repr__(self) -> str:
         """Write the code that rebuilds this value."""
@@ -207,4 +244,6 @@ def _within(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
 def _code(value: object) -> str:
     if isinstance(value, dt.date):
         return f'"{value.isoformat()[:10]}"'
+    if isinstance(value, tuple) and value and isinstance(value[0], Parametrised):
+        return repr(list(value))
     return repr(value).removesuffix(".0")
