@@ -18,8 +18,9 @@ from epiwidgets.charts.chart import (
     Points,
     VLine,
 )
+from epiwidgets.charts.labels import GAP, place_labels
 from epiwidgets.charts.scales import Kind, Scale, fit_scale, holds_dates, kind_of, places
-from epiwidgets.charts.styles import Style
+from epiwidgets.charts.styles import NEUTRAL, Style
 
 Role = Literal["line", "fan", "rule", "errors", "band", "bars", "points", "handles"]
 
@@ -30,6 +31,7 @@ MARKED = ("points", "handles")
 # The usual size of text, in pixels.
 LETTER_WIDTH = 6.6
 _ROW_HEIGHT = 16
+_FEW_NAMES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +127,14 @@ def lay_out(
     edge = margins(chart)
     width = max(size[0] - edge["left"] - edge["right"], 40)
     height = max(size[1] - edge["top"] - edge["bottom"], 40)
-    captions = list(_captions(placed, x, y, LETTER_WIDTH / width, _ROW_HEIGHT / height))
+    named = [each for each in placed if len(getattr(each[0], "names", ()))]
+    if sum(len(xs) for _, xs, _ in named) > _FEW_NAMES:
+        placed = [each for each in placed if not len(getattr(each[0], "names", ()))]
+        captions, pointers = _crowd(named, x, y, (width, height))
+        shapes.insert(0, pointers)
+    else:
+        captions = []
+    captions += _captions(placed, x, y, LETTER_WIDTH / width, _ROW_HEIGHT / height)
     x, y = (
         replace(x, room=width / LETTER_WIDTH),
         replace(y, room=height / _ROW_HEIGHT, upright=True),
@@ -203,6 +212,25 @@ def _grid(heatmap: Heatmap, xs: np.ndarray, ys: np.ndarray) -> Grid:
     known = z[np.isfinite(z)] if np.isfinite(z).any() else np.zeros(1)
     level = np.where(np.isfinite(z), (z - known.min()) / (np.ptp(known) or 1), 1.0)
     return Grid(heatmap.label, xs, ys, level)
+
+
+def _crowd(
+    named: list[tuple[Layer, np.ndarray, np.ndarray]], x: Scale, y: Scale, size: tuple[float, float]
+) -> tuple[list[Caption], Shape]:
+    """Name many points, with a thin line to each name that cannot stand right beside its own."""
+    names = [name for layer, _, _ in named for name in getattr(layer, "names", ())]
+    corner, pixel = np.array([x.low, y.low]), np.array([x.span, y.span]) / size
+    points = (np.vstack([np.column_stack([xs, ys]) for _, xs, ys in named]) - corner) / pixel
+    widths = np.array([LETTER_WIDTH * len(name) for name in names])
+    inside = ((points >= 0) & (points <= size)).all(axis=1)
+    captions, lines = [], [np.full(2, np.nan)]
+    for index, across, up, side, needs_line in place_labels(points, widths * inside, size):
+        at = corner + pixel * (across, up)
+        captions.append(Caption(names[index], at[0], at[1], "start" if side > 0 else "end"))
+        if needs_line:
+            lines += [points[index], np.array([across + side * (GAP - 2), up]), lines[0]]
+    ends = corner + pixel * np.array(lines)
+    return captions, Shape("rule", "", ends[:, 0], ends[:, 1], NEUTRAL.but(dash="solid", width=0.7))
 
 
 def _captions(
