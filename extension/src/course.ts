@@ -31,9 +31,10 @@ export class Course {
     private readonly documents: Documents,
   ) {}
 
-  /** Follow the work. Kernels write the journal unannounced, so that takes polling. */
+  /** Follow the work. Other tabs' kernels write the journal unannounced, hence the polling. */
   async start(): Promise<void> {
-    const soon = new Debouncer(() => this.refresh(), 1000);
+    const soon = new Debouncer(() => this.refresh(), 700);
+    this.documents.ran.connect(() => void soon.invoke());
     this.documents.changed.connect(() => {
       this.copyIsStale = true;
       void soon.invoke();

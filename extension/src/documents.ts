@@ -11,6 +11,8 @@ type Context = NotebookPanel["context"];
 export class Documents {
   /** Something was typed, saved or discarded. */
   readonly changed = new Signal<this, void>(this);
+  /** A kernel has finished something, and may have written to the journal. */
+  readonly ran = new Signal<this, void>(this);
   private readonly open = new Map<Context, { saved: string; latest: string; editedAt: number }>();
 
   constructor(
@@ -96,6 +98,11 @@ export class Documents {
         this.changed.emit();
       }
       saving = step === "started" ? typed(context) : null;
+    });
+    context.sessionContext.statusChanged.connect((_, status) => {
+      if (status === "idle") {
+        this.ran.emit();
+      }
     });
     context.disposed.connect(() => {
       this.open.delete(context);

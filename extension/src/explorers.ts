@@ -1,7 +1,7 @@
 /** Putting an explorer into a teacher's own notebook. */
 
 import type { JupyterFrontEnd } from "@jupyterlab/application";
-import { type INotebookTracker, NotebookActions, type NotebookPanel } from "@jupyterlab/notebook";
+import { type INotebookTracker, NotebookActions, NotebookPanel } from "@jupyterlab/notebook";
 import { addCommand, Command } from "./commands";
 import { choose } from "./dialogs";
 import { courseIcon } from "./icon";
@@ -57,8 +57,12 @@ async function insert(panel: NotebookPanel, source: string): Promise<void> {
     NotebookActions.changeCellType(notebook, "code");
   }
   notebook.activeCell?.model.sharedModel.setSource(source);
-  await panel.sessionContext.ready;
-  await NotebookActions.run(notebook, panel.sessionContext);
+  await run(panel);
+}
+
+async function run({ content, sessionContext }: NotebookPanel): Promise<void> {
+  await sessionContext.ready;
+  await NotebookActions.run(content, sessionContext);
 }
 
 /** Write the file first, since Notebook 7 opens it in another tab, out of our reach. */
@@ -69,5 +73,9 @@ async function createNotebook(app: JupyterFrontEnd, source: string, cwd: string)
   const metadata = { kernelspec: { name: "python3", display_name: "Python 3" } };
   const content = { nbformat: 4, nbformat_minor: 4, metadata, cells: [cell] };
   await contents.save(path, { type: "notebook", format: "json", content });
-  await app.commands.execute("docmanager:open", { path });
+  const panel = await app.commands.execute("docmanager:open", { path });
+  if (panel instanceof NotebookPanel) {
+    await panel.context.ready;
+    await run(panel);
+  }
 }

@@ -52,7 +52,7 @@ const coursePlugin: JupyterFrontEndPlugin<void> = {
 
     const cards = [Command.continue, Command.openLesson, Command.insertExplorer];
     cards.forEach((command, rank) => {
-      launcher?.add({ command, args: { card: true }, category: CATEGORY, rank });
+      launcher?.add({ command, args: { card: true }, category: CATEGORY, categoryRank: 10, rank });
     });
     const offer = (command: string, args = {}) =>
       palette?.addItem({ command, args, category: CATEGORY });

@@ -7,7 +7,7 @@
 import { type Cell, CodeCell } from "@jupyterlab/cells";
 import type { NotebookPanel } from "@jupyterlab/notebook";
 import { type IRenderMimeRegistry, MimeModel } from "@jupyterlab/rendermime";
-import { Panel, Widget } from "@lumino/widgets";
+import { Panel, type Widget } from "@lumino/widgets";
 
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const STILL = "text/html";
@@ -85,12 +85,6 @@ function standIn(renderer: Widget, makeStill: () => Widget, starting: boolean): 
 function still(rendermime: IRenderMimeRegistry, html: string): Widget {
   const picture = rendermime.createRenderer(STILL);
   void picture.renderModel(new MimeModel({ data: { [STILL]: html }, trusted: true }));
-  const note = new Widget();
-  note.addClass("epw-detail");
-  note.node.textContent = "This is a saved view. Run the cell to bring it to life.";
-  const panel = new Panel();
-  panel.node.classList.add("jp-OutputArea-output", "epw-still");
-  panel.addWidget(note);
-  panel.addWidget(picture);
-  return panel;
+  picture.node.classList.add("jp-OutputArea-output", "epw-still");
+  return picture;
 }

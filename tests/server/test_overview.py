@@ -1,0 +1,73 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import epiwidgets
+from epiwidgets.course.catalogue import available
+from epiwidgets.course.progress import questions
+from epiwidgets.errors import InputError
+from epiwidgets.server.app import course_folder
+from epiwidgets.server.overview import overview
+from epiwidgets.server.work import journal_in
+
+
+def test_continue_follows_the_latest_work_and_moves_on_when_it_is_finished(folder):
+    first, second, *_ = available()
+    assert overview(folder)["next"] == first.number
+    assert not folder.exists()
+
+    journal_in(folder).put(*questions(second)[0], {"correct": True})
+    assert overview(folder)["next"] == second.number
+    journal_in(folder).put(*questions(first)[0], {"correct": True})
+    assert overview(folder)["next"] == first.number
+
+    for kind, key in questions(first):
+        journal_in(folder).put(kind, key, {"correct": True})
+    seen = overview(folder)
+    assert seen["next"] == second.number
+    assert [lesson["done"] for lesson in seen["lessons"][:2]] == [len(questions(first)), 1]
+
+
+def test_a_folder_keeps_its_identity_until_it_is_emptied(folder):
+    journal = journal_in(folder)
+    before = overview(folder)
+    journal.put("quizzes", "a", 1)
+    working = overview(folder)
+    assert before["identity"] == working["identity"] == overview(folder)["identity"]
+    assert before["revision"] != working["revision"] == overview(folder)["revision"]
+
+    journal.path.unlink()
+    emptied = overview(folder)
+    journal.put("quizzes", "b", 1)
+    assert emptied["empty"]
+    assert working["identity"] != emptied["identity"] == overview(folder)["identity"]
+
+
+def test_the_course_folder_is_the_root_only_if_that_holds_lessons(tmp_path):
+    assert course_folder(tmp_path, "") == tmp_path / "my-lessons"
+    (tmp_path / available()[0].file_name).touch()
+    assert course_folder(tmp_path, "") == tmp_path
+    assert course_folder(tmp_path, "term/epidemics") == tmp_path / "term" / "epidemics"
+    for outside in ("../elsewhere", str(tmp_path.parent)):
+        with pytest.raises(InputError, match="inside"):
+            course_folder(tmp_path, outside)
+
+
+def test_the_server_loads_no_heavy_library(folder):
+    code = f"""
+import pathlib, sys
+from epiwidgets.server import app
+app.overview(pathlib.Path({str(folder)!r}))
+print(*sorted({{"numpy", "pandas", "bqplot", "ipywidgets"}} & set(sys.modules)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_the_extension_offers_every_explorer():
+    source = Path(__file__).parents[2] / "extension" / "src" / "explorers.ts"
+    offered = re.findall(r'^  (\w+): "', source.read_text(encoding="utf-8"), re.MULTILINE)
+    widgets = [name for name, home in epiwidgets._HOMES.items() if home.startswith("widgets.")]
+    assert sorted(offered) == sorted(name for name in widgets if name[0].isupper())
