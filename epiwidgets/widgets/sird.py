@@ -78,10 +78,20 @@ class SIRDExplorer(SIRDSliders):
             return Scene(self._totals(frame, run), readouts, notes=notes)
         if self.view == "turning":
             charts = [self._phase_plane(run), self._reproduction(frame, run)]
-            return Scene(charts, readouts, notes=notes, columns=2)
+            return Scene(charts, self._overshoot(run), notes=notes, columns=2)
         if self.view == "equations":
             return Scene([self._curves(frame, run, 0.7)], readouts, notes=notes, html=_EQUATIONS)
         return Scene([self._curves(frame, run)], readouts, notes=notes)
+
+    def _overshoot(self, run: Outcome) -> dict[str, str]:
+        R0 = self.model.R0
+        infected = 1 - run.frame["S"].iloc[-1] / self.S0 if self.S0 else 0.0
+        return {
+            "Reproduction number R₀": text.number(R0),
+            "Herd threshold": text.percent(herd_threshold(R0)),
+            "Infected in the end": text.percent(infected),
+            "Overshoot": text.percent(max(infected - herd_threshold(R0), 0)),
+        }
 
     def _people(self, label: str = "People") -> Axis:
         return Axis(label, log=self.log_scale, low=1 if self.log_scale else None)
@@ -97,7 +107,8 @@ class SIRDExplorer(SIRDSliders):
             self._people(),
             [*lines, *self._reported("IRD")],
             f"Active cases in the model peak at {text.count(run.peak)} on "
-            f"{text.day(run.frame.index[run.peak_day])}, and {text.count(run.final_deaths)} people die.",
+            f"{text.day(run.frame.index[run.peak_day])}, "
+            f"and {text.count(run.final_deaths)} people die.",
             height=height,
         )
 

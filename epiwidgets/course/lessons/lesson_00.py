@@ -1,0 +1,55 @@
+"""Questions for lesson 0: five minutes with a live epidemic."""
+
+from epiwidgets import text
+from epiwidgets.course import Prediction, Quiz, exercise
+from epiwidgets.models import SIRD
+from epiwidgets.models.derived import outcome
+
+half_the_rate = Prediction(
+    "Suppose that the infection rate had been half as large from the start. "
+    "What would the peak have been?",
+    [
+        "Half as high, on the same date",
+        "Half as high, and weeks later",
+        "Lower by less than half, and weeks later",
+        "Just as high, but weeks later",
+    ],
+)
+
+
+def _just_under(r: float) -> str | None:
+    peak = outcome(SIRD(r=r)).peak
+    if peak >= 10_000:
+        return f"That rate gives a peak of {text.count(peak)}. Slow the spread further."
+    if peak < 9_000:
+        return f"A peak of {text.count(peak)} is lower than it need be. Aim above 9,000."
+    return None
+
+
+@exercise(
+    goal=_just_under,
+    hints=[
+        "Watch the box called Peak of active cases as you drag to the left.",
+        "Copy the number beside the slider just as it is written, such as `1.46e-5`.",
+    ],
+)
+def flatten() -> float:
+    """Give an infection rate that puts the peak between 9,000 and 10,000 active cases."""
+    return 6.5e-6
+
+
+dots_and_curves = Quiz(
+    "With the published rate, the curves run close to the dots. What does that show?",
+    {
+        "The peak will be close to 15,000 active cases": (
+            "The dots stop before the peak. Quite different futures fit the same early dots."
+        ),
+        "The model can describe the counts up to 11 March": (
+            "Yes, and no more than that. All that lies to the right of the last dot is assumption."
+        ),
+        "Italy had found nearly everyone who was infected": (
+            "The model was tuned to the reported counts, so it knows nothing of missed cases."
+        ),
+    },
+    answer="The model can describe the counts up to 11 March",
+)

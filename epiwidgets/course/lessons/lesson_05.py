@@ -1,0 +1,188 @@
+"""Questions for lesson 5: lockdown scenarios."""
+
+import math
+
+import epiwidgets as ew
+from epiwidgets import text
+from epiwidgets.course import Prediction, Quiz, exercise
+from epiwidgets.data.dates import DateLike, as_date
+from epiwidgets.models.derived import outcome
+
+_DAY_0 = "2020-02-10"
+_CAPACITY = 10_000
+
+
+def _peak(start: DateLike, remaining: float) -> float:
+    return outcome(ew.SIRD(lockdown=ew.Lockdown(start, remaining, lag=2)), _DAY_0).peak
+
+
+def _last_in_time(answer: DateLike) -> str | None:
+    day = (as_date(answer) - as_date(_DAY_0)).days
+    if day >= 0 and (peak := _peak(answer, 0.1)) > _CAPACITY:
+        return f"Too late: the peak needs {text.count(peak / 10)} ventilators."
+    if day < 0 or outcome(ew.SIRD(lockdown=ew.Lockdown(day + 1, 0.1, 2))).peak <= _CAPACITY:
+        return "That is in time, but so is the next day. Find the last one."
+    return None
+
+
+@exercise(
+    goal=_last_in_time,
+    hints=[
+        "Click the slider's handle, then move it a day at a time with the arrow keys.",
+        "You want the latest date for which Days over capacity reads 0.",
+    ],
+)
+def last_day() -> str:
+    """Give the last start date that keeps the need within 1,000 ventilators."""
+    return "2020-03-09"
+
+
+def _share(t: float, start: float, lag: float) -> float:
+    return math.exp(-(t - start) / lag) if t > start else 1
+
+
+@exercise(
+    cases=[
+        {"t": 20, "start": 27, "remaining": 0.1, "lag": 2},
+        {"t": 29, "start": 27, "remaining": 0.1, "lag": 2},
+        {"t": 34, "start": 27, "remaining": 0.3, "lag": 7},
+        {"t": 200, "start": 40, "remaining": 0.25, "lag": 3},
+    ],
+    hints=[
+        "Before the start, all contact is left: return 1.",
+        "`fading` goes from 1 down to 0. Its exponent is minus the days since the start, over lag.",
+        "`remaining` always stays, and the rest, `1 - remaining`, is multiplied by `fading`.",
+    ],
+    mistakes={
+        "`remaining` is the share that stays, not the share removed.": (
+            lambda t, start, remaining, lag: 1 - remaining + remaining * _share(t, start, lag)
+        ),
+        "Only the part that goes should fade: multiply by `1 - remaining`.": (
+            lambda t, start, remaining, lag: remaining + _share(t, start, lag) if t > start else 1
+        ),
+        "Count the days from the start of the lockdown, not from day 0.": (
+            lambda t, start, remaining, lag: (
+                remaining + (1 - remaining) * _share(t, 0, lag) if t > start else 1
+            )
+        ),
+    },
+)
+def contact_left(t: float, start: float, remaining: float, lag: float) -> float:
+    """Return the share of the infection rate that is left on day t."""
+    if t <= start:
+        return 1
+    fading = math.exp(-(t - start) / lag)
+    return remaining + (1 - remaining) * fading
+
+
+two_measures = Quiz(
+    "Working from home cuts meetings by 40 %. Masks cut the risk at each meeting by 60 %. "
+    "With both, what is α?",
+    {
+        "0": "That adds the cuts. Masks act only on the meetings that still take place.",
+        "0.24": "Yes: 0.6 of the meetings are left, each with 0.4 of the risk.",
+        "0.4": "That is masks alone. Having fewer meetings still helps when people wear them.",
+        "0.76": "That is the share removed. α is the share that is left.",
+    },
+    answer="0.24",
+)
+
+halving = Prediction(
+    "What share of those deaths does halving contacts avert, in this model?",
+    unit="%",
+    between=(0, 100),
+)
+
+
+def _gentle_enough(remaining: float) -> str | None:
+    if not 0 <= remaining <= 1:
+        return "Give α as a share from 0 to 1, so 0.5 for 50 %."
+    if (peak := _peak("2020-03-08", remaining)) > _CAPACITY:
+        return f"Too gentle: the peak needs {text.count(peak / 10)} ventilators."
+    if _peak("2020-03-08", min(remaining + 0.025, 1)) <= _CAPACITY:
+        return "That is within capacity, but a gentler one is too. Leave more contact."
+    return None
+
+
+@exercise(
+    goal=_gentle_enough,
+    hints=["Set the date and the lag first. Then lower α until Days over capacity reads 0."],
+    mistakes={"That is the share removed. α is the share that is left.": 0.7},
+)
+def gentlest() -> float:
+    """Give the largest α that stays within capacity, starting on 8 March with a lag of 2 days."""
+    return 0.3
+
+
+flat_but_long = Quiz(
+    "The gentlest lockdown cuts the peak by a third, yet deaths by only 4 %. Why?",
+    {
+        "Nearly as many people are infected, over a longer time": (
+            "Yes, and a fixed share of them die. The model leaves out that more die when wards "
+            "overflow, which is the very reason to stay under the line."
+        ),
+        "The lockdown ends on 3 April, and the epidemic then comes back": (
+            "The line on 3 April is only a marker: in this model the lockdown never ends."
+        ),
+        "Nearly all of the deaths had already happened by 8 March": (
+            "Open the Deaths tab: by 8 March the model has about 400 of its 9,000."
+        ),
+    },
+    answer="Nearly as many people are infected, over a longer time",
+)
+
+
+@exercise(
+    hints=[
+        "Ventilators are needed by those who are ill at the same time. Which column is that?",
+        '`without["I"].max()` is the largest value in that column.',
+    ],
+    mistakes={
+        "That is the peak of active cases. Only a tenth of them need one.": (
+            lambda: outcome(ew.SIRD()).peak
+        ),
+        "That counts everyone ever ill. A ventilator serves one patient after another.": (
+            lambda: outcome(ew.SIRD()).final_cases / 10
+        ),
+    },
+)
+def ventilators() -> float:
+    """With no lockdown, how many ventilators are needed at once if 10 % of the active need one?"""
+    without = ew.simulate(ew.SIRD(), days=1000)
+    return 0.1 * without["I"].max()
+
+
+which_pool = Quiz(
+    "With the small pool, a strict lockdown averts a third of the deaths or less. With the large "
+    "one, it averts nearly all. What should an adviser have said on 8 March?",
+    {
+        "Trust the small pool, because it was fitted to the data": (
+            "The fit took a slight slowing for the pool running out. Early measures or a limit on "
+            "testing would look the same."
+        ),
+        "Trust the large pool, because its epidemic is the worse one": (
+            "Planning for it may be wise, but being worse does not make it true. Show both."
+        ),
+        "The benefit hangs on something that we do not yet know": (
+            "Yes. An honest scenario names the assumption that drives it, and shows the others."
+        ),
+    },
+    answer="The benefit hangs on something that we do not yet know",
+)
+
+what_korea_shows = Quiz(
+    "The fit with a `Lockdown` is five times closer to Korea's counts. What can you conclude?",
+    {
+        "Korea ordered a lockdown on that date, and it worked": (
+            "Korea had no national lockdown. The name is ours; the fit sees only a falling rate."
+        ),
+        "Reported spread slowed sharply at about that time": (
+            "Yes. Testing, caution, or the end of one large cluster could each do that, and "
+            "reports trail infections by days."
+        ),
+        "People stopped infecting one another on that very day": (
+            "Cases are reported days after infection, and new ones went on appearing."
+        ),
+    },
+    answer="Reported spread slowed sharply at about that time",
+)
