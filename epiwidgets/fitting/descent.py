@@ -31,7 +31,14 @@ class Descent:
     converged: np.ndarray
     curvature: np.ndarray
 
+    def winners(self, members: int) -> "Descent":
+        """Return the best of each team, if teams are runs of this many members."""
+        best = self.costs.reshape(-1, members).argmin(axis=1)
+        best += members * np.arange(len(best))
+        return Descent(*(each[best] for each in vars(self).values()))
 
+
+@np.errstate(all="ignore")
 def descend(
     residuals: Residuals,
     starts: np.ndarray,
@@ -41,15 +48,18 @@ def descend(
     tolerance: float = 1e-8,
     rounds: int = 200,
     race: bool = False,
+    teams: np.ndarray | None = None,
     watch: Watcher | None = None,
 ) -> Descent:
     """Move each start downhill until it can gain less than `tolerance` of its cost.
 
     In a `race` only the winner matters, so members stop once they trail hopelessly or have
-    joined a better one.
+    joined a better one. Members of different `teams` solve different problems, and have no effect
+    on each other. The bounds may have a row for each member.
     """
     points = np.clip(starts, lower, upper)
     count, size = points.shape
+    lower, upper = np.broadcast_to(lower, points.shape), np.broadcast_to(upper, points.shape)
     costs, slopes, curvature = _probe(residuals, points, np.arange(count))
     scale = np.trace(curvature, axis1=1, axis2=2) + 1e-300
     damping = np.minimum(1e-3 * scale, np.where(np.isfinite(costs), costs, 0) * 0.1) + 1e-300
@@ -58,7 +68,7 @@ def descend(
     for done in range(rounds):
         live = np.flatnonzero(moving)
         here, slope = points[live], slopes[live]
-        pinned = ((here <= lower) & (slope > 0)) | ((here >= upper) & (slope < 0))
+        pinned = ((here <= lower[live]) & (slope > 0)) | ((here >= upper[live]) & (slope < 0))
         slope = np.where(pinned, 0, slope)
         bends, axes = np.linalg.eigh(curvature[live] * ~(pinned[:, None] | pinned[:, :, None]))
         bends = np.maximum(bends, 1e-15 * bends[:, -1:] + 1e-300)
@@ -69,18 +79,19 @@ def descend(
         converged[live] = (hope <= tolerance * costs[live]) | stuck
         keep = ~converged[live]
         if race and done >= 3:
-            keep &= _in_the_race(points, costs, live, hope)
+            keep &= _in_the_race(points, costs, live, hope, teams)
         moving[live] = keep
         live, here, bends, axes, along = (each[keep] for each in (live, here, bends, axes, along))
         if not len(live):
             break
-        roomy = len(live) * (size + 1) <= _SPARE_COLUMNS
+        roomy = teams is None and len(live) * (size + 1) <= _SPARE_COLUMNS
         tried = damping[live, None] * ([0.05, 1, 20] if roomy else [1])
         moves = -np.einsum(
             "mij,mtj->mti", axes, along[:, None] / (bends[:, None] + tried[..., None])
         )
         moves /= np.maximum(np.abs(moves).max(axis=2, keepdims=True) / _LONGEST_STEP, 1)
-        trials = np.clip(here[:, None] + moves, lower, upper).reshape(-1, size)
+        trials = np.clip(here[:, None] + moves, lower[live, None], upper[live, None])
+        trials = trials.reshape(-1, size)
         found = _probe(residuals, trials, np.repeat(live, tried.shape[1]))
         best = found[0].reshape(tried.shape).argmin(axis=1) + np.arange(len(live)) * tried.shape[1]
         better = found[0][best] < costs[live]
@@ -101,9 +112,8 @@ def _probe(
     around = points[:, None] + _NUDGE * np.eye(size + 1, size, k=-1)
     rows = residuals(around.reshape(-1, size), np.repeat(members, size + 1))
     rows = np.ascontiguousarray(rows).reshape(count, size + 1, -1)
-    with np.errstate(all="ignore"):
-        rows[:, 1:] -= rows[:, :1]
-        products = rows @ rows.swapaxes(1, 2)
+    rows[:, 1:] -= rows[:, :1]
+    products = rows @ rows.swapaxes(1, 2)
     sound = np.isfinite(sum_of_squares(np.sqrt(np.abs(products.reshape(count, -1)))))
     products[~sound] = 0
     costs = np.where(sound, products[:, 0, 0], np.inf)
@@ -111,8 +121,13 @@ def _probe(
 
 
 def _in_the_race(
-    points: np.ndarray, costs: np.ndarray, live: np.ndarray, hope: np.ndarray
+    points: np.ndarray,
+    costs: np.ndarray,
+    live: np.ndarray,
+    hope: np.ndarray,
+    teams: np.ndarray | None,
 ) -> np.ndarray:
+    rivals = np.where(True if teams is None else teams[live, None] == teams, costs, np.inf)
     distance = np.abs(points[live, None] - points).max(axis=2)
-    joined = ((distance < 0.1) & (costs < costs[live, None])).any(axis=1)
-    return ~joined & (costs[live] - 20 * hope <= costs.min())
+    joined = ((distance < 0.1) & (rivals < costs[live, None])).any(axis=1)
+    return ~joined & (costs[live] - 20 * hope <= rivals.min(axis=-1))

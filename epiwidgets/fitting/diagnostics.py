@@ -42,25 +42,15 @@ def _too_little_data(fit: Fit) -> Iterator[str]:
 
 def _bounds_and_valleys(fit: Fit) -> Iterator[str]:
     solution, space = fit.solution, fit.solution.problem.space
-    at_lower, at_upper = solution.best <= space.lower + 1e-3, solution.best >= space.upper - 1e-3
-    for axis, low, high in zip(space.axes, at_lower, at_upper, strict=True):
-        if low or high:
+    for axis, side in zip(space.axes, solution.on_bound, strict=True):
+        if side:
             name = f"{axis.name}·{axis.times}" if axis.times else axis.name
-            limit = axis.limits[int(high)]
-            yield (
-                f"{name} sits on its {'upper' if high else 'lower'} bound, {text.number(limit)}"
-                + (
-                    ": these data fit best without it."
-                    if limit == 0
-                    else ": the bound sets its value, not the data."
-                )
+            end, limit = ("upper", axis.limits[1]) if side > 0 else ("lower", axis.limits[0])
+            meaning = (
+                "the bound sets its value, not the data" if limit else "these data fit best at zero"
             )
-    inside = ~(at_lower | at_upper)
-    curvature = solution.curvature[np.ix_(inside, inside)] / solution.problem.loss.variance
-    bends, directions = np.linalg.eigh(curvature)
-    errors = np.sqrt(directions**2 @ (1 / np.maximum(bends, 1e-6)))
-    # One unit is a factor of e, or a quarter of a range that is not logarithmic.
-    if loose := np.array(space.names)[inside][errors > 0.7].tolist():
+            yield f"{name} sits on its {end} bound, {text.number(limit)}: {meaning}."
+    if loose := [name for name, flat in zip(space.names, solution.loose, strict=True) if flat]:
         yield (
             f"These data barely fix {', '.join(loose)}: very different values fit about as well. "
             "See fit.intervals()."
@@ -76,9 +66,10 @@ def _misfit(fit: Fit) -> Iterator[str]:
             "The curve misses much of the data. The model may lack something, such as a lockdown "
             "or a second wave. Try a shorter period or another model."
         )
-    if problem.points.falls:
-        yield f"A total falls {problem.points.falls} time(s). Those negative counts are left out."
-    if fit.loss == "poisson" and fit.solution.costs.min() > 2 * len(problem.points.observed):
+    if falls := problem.points.falls:
+        times = "once" if falls == 1 else f"{falls} times"
+        yield f"A total falls {times}. A new count cannot be negative, so each fall is left out."
+    if fit.solution.overdispersed:
         yield (
             "The counts scatter far more than Poisson noise allows, so intervals will be too "
             'narrow. Use loss="negative-binomial".'

@@ -1,7 +1,6 @@
 """`fit`: the parameters with which a model best matches an outbreak."""
 
 import itertools
-import numbers
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,13 +10,15 @@ from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError, suggest
 from epiwidgets.fitting.descent import Watcher
 from epiwidgets.fitting.diagnostics import diagnose
-from epiwidgets.fitting.losses import Points, loss_named
-from epiwidgets.fitting.observations import observe
+from epiwidgets.fitting.losses import Loss, Points, loss_named
+from epiwidgets.fitting.observations import Observations, observe
+from epiwidgets.fitting.options import check_count
 from epiwidgets.fitting.problem import Problem
 from epiwidgets.fitting.result import Fit
 from epiwidgets.fitting.search import METHODS, Search, Solution, with_rough_steps
 from epiwidgets.fitting.space import Fixed, plan
 from epiwidgets.models.base import BaseModel, Ranges, check_model
+from epiwidgets.models.structure import ARRAY_ADVICE
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +79,11 @@ def fit(
     check_count(runs, "runs", least=1)
     check_count(seed, "seed", least=0)
     method = method or ("multistart" if runs == 1 else "evolution")
-    if method not in METHODS:
+    if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method called {method!r}. {suggest(method, METHODS)}")
-    problem, guesses, notes = _pose(model, outbreak, fixed, free, bounds or {}, series, loss)
+    measure = loss_named(loss)
+    data = observe(model, outbreak, series, totals_first=measure.on_new_counts)
+    problem, guesses, notes = pose(model, data, fixed, free, bounds or {}, measure)
     if not problem.space.axes:
         exact = problem.points.pick(problem.exact_curves(problem.space.fixed, problem.days))
         problem = replace(problem, loss=problem.loss.tuned(problem.points.observed, exact))
@@ -94,7 +97,7 @@ def fit(
             problem.exact_curves(problem.space.numbers(guesses[0]), problem.days)
             notes.append(
                 "The model's code does not run on arrays, so the fit was slow and less thorough. "
-                "Use np.where for `if`, np.minimum for `min` and np.exp for math.exp."
+                + ARRAY_ADVICE
             )
         watch = _watcher(problem, progress) if progress else None
         solution = METHODS[method](
@@ -104,23 +107,16 @@ def fit(
     return replace(result, warnings=tuple(diagnose(result)))
 
 
-def check_count(value: object, name: str, *, least: int) -> None:
-    """Refuse what is not a whole number of at least `least`."""
-    if not isinstance(value, numbers.Integral) or int(value) < least:
-        raise InputError(f"{name} is {value!r}. Give a whole number, {least} or more.")
-
-
-def _pose(
+def pose(
     model: BaseModel,
-    outbreak: Outbreak,
+    data: Observations,
     fixed: Fixed,
     free: Collection[str],
     bounds: Ranges,
-    series: Sequence[str] | None,
-    loss_name: str,
+    loss: Loss,
 ) -> tuple[Problem, np.ndarray, list[str]]:
-    loss = loss_named(loss_name)
-    data = observe(model, outbreak, series, totals_first=loss.on_new_counts)
+    """Return the problem that `fit`'s arguments describe, points to try first, and notes."""
+    outbreak = data.outbreak
     if len(data.outbreak) < 2:
         raise InputError(
             f"{outbreak.name} has one row, which is too little data to fit. Choose a longer period."

@@ -7,7 +7,7 @@ all three. Arrays of points have a row for each parameter set.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from epiwidgets.errors import InputError, suggest
 
 # A case on a day when the model expects none is a great surprise, but not an infinite one.
 _LEAST_MEAN = 1e-6
-_log_gamma = np.vectorize(math.lgamma, otypes=[float])
 
 
 class Points:
@@ -116,6 +115,12 @@ class Poisson:
         """Return observations that might have been made."""
         return rng.poisson(np.clip(expected, 0, 1e15)).astype(float)
 
+    def chance_up_to(self, counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        """Return the chance of a count no larger than each of these."""
+        from scipy.special import gammaincc
+
+        return gammaincc(counts + 1, _mean(expected))
+
 
 @dataclass(frozen=True)
 class NegativeBinomial:
@@ -127,7 +132,7 @@ class NegativeBinomial:
     noise_parameters: ClassVar = 1
     variance: ClassVar = 1.0
 
-    dispersion: float = 3.0
+    dispersion: Any = 3.0
 
     def residuals(self, observed: np.ndarray, expected: np.ndarray) -> np.ndarray:
         """Return the deviance residuals."""
@@ -137,24 +142,29 @@ class NegativeBinomial:
 
     def tuned(self, observed: np.ndarray, expected: np.ndarray) -> Self:
         """Return this loss with the most likely dispersion."""
-        from scipy.optimize import minimize_scalar
-
-        def surprise(log_k: float) -> float:
-            return -NegativeBinomial(math.exp(log_k)).log_likelihood(observed, expected)
-
-        best = minimize_scalar(surprise, bounds=(-5, 12), options={"xatol": 1e-4})
-        return replace(self, dispersion=math.exp(best.x))
+        low, high = -5.0, 12.0
+        for _ in range(6):
+            grid = np.linspace(low, high, 13)
+            chances = _negative_binomial(observed, expected, np.exp(grid)[:, None])
+            best = int(chances.argmax())
+            low, high = grid[max(best - 1, 0)], grid[min(best + 1, 12)]
+        return replace(self, dispersion=math.exp(grid[best]))
 
     def log_likelihood(self, observed: np.ndarray, expected: np.ndarray) -> float:
         """Return the logarithm of the chance of these observations."""
-        mean, k = _mean(expected), self.dispersion
-        ways = _log_gamma(observed + k) - math.lgamma(k) - _log_gamma(observed + 1)
-        return float(np.sum(ways - k * np.log1p(mean / k) - observed * np.log1p(k / mean)))
+        return float(_negative_binomial(observed, expected, self.dispersion))
 
     def draw(self, expected: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Return observations that might have been made."""
         scale = np.maximum(expected, 0) / self.dispersion
         return Poisson().draw(rng.gamma(self.dispersion, scale), rng)
+
+    def chance_up_to(self, counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
+        """Return the chance of a count no larger than each of these."""
+        from scipy.special import betainc
+
+        k = self.dispersion
+        return betainc(k, counts + 1, k / (k + _mean(expected)))
 
 
 Loss = Squares | Poisson | NegativeBinomial
@@ -170,6 +180,18 @@ def loss_named(name: str) -> Loss:
 
 def _mean(expected: np.ndarray) -> np.ndarray:
     return np.maximum(expected, 0) + _LEAST_MEAN
+
+
+def _log_gamma(x: Any) -> Any:
+    from scipy.special import gammaln
+
+    return gammaln(x)
+
+
+def _negative_binomial(observed: np.ndarray, expected: np.ndarray, k: Any) -> np.ndarray:
+    mean = _mean(expected)
+    ways = _log_gamma(observed + k) - _log_gamma(k) - _log_gamma(observed + 1)
+    return np.sum(ways - k * np.log1p(mean / k) - observed * np.log1p(k / mean), axis=-1)
 
 
 def _y_log_ratio(observed: np.ndarray, mean: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Which of an outbreak's series a model is fitted to, and what its first row says."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -22,13 +23,22 @@ class Observations:
         outbreak: Where they come from. Its first row is day 0.
         counts: Each series, with NaN where it is unknown.
         first: Every trustworthy series that the model can match, on day 0.
+        sound: Those series' names, and any that are unknown on day 0.
         notes: What was left out, and why.
     """
 
     outbreak: Outbreak
     counts: dict[str, np.ndarray]
     first: dict[str, float]
+    sound: tuple[str, ...]
     notes: tuple[str, ...]
+
+    def up_to(self, row: int) -> Self:
+        """Return what was known by a row. A series with no count yet stays, as all NaN."""
+        counts = {name: values[: row + 1] for name, values in self.counts.items()}
+        return replace(
+            self, outbreak=self.outbreak.between(None, self.outbreak.dates[row]), counts=counts
+        )
 
     def initial_values(self, model: BaseModel) -> dict[str, float]:
         """Return the initial values that day 0 settles. In a sum, the first unknown takes all."""
@@ -43,15 +53,20 @@ class Observations:
         return {names[term]: size for term, size in sizes.items()}
 
 
-def observe(
-    model: BaseModel, outbreak: Outbreak, series: Sequence[str] | None, *, totals_first: bool
-) -> Observations:
-    """Choose the series to fit: those named, or else all that add something new."""
+def check_outbreak(outbreak: object) -> None:
+    """Refuse what is not an outbreak."""
     if not isinstance(outbreak, Outbreak):
         raise InputError(
             f"Expected an Outbreak, not a {type(outbreak).__name__}. "
             "Get one from ew.load(region), ew.read(file) or ew.Outbreak(frame)."
         )
+
+
+def observe(
+    model: BaseModel, outbreak: Outbreak, series: Sequence[str] | None, *, totals_first: bool
+) -> Observations:
+    """Choose the series to fit: those named, or else all that add something new."""
+    check_outbreak(outbreak)
     known = [name for name in model.observed if _has(outbreak, name)]
     if not known:
         raise InputError(
@@ -86,6 +101,7 @@ def observe(
         outbreak.between(filled[0], filled[-1]),
         {name: table[name].to_numpy() for name in chosen},
         table.iloc[0].dropna().to_dict(),
+        tuple(table.columns),
         tuple(notes),
     )
 

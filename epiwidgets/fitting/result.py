@@ -1,16 +1,19 @@
 """`Fit`: what a fit found, and how sure it is."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import pandas as pd
 
 from epiwidgets.data.outbreak import Outbreak
-from epiwidgets.fitting import display
+from epiwidgets.fitting import bands, bootstrap, checks, display, intervals, profile
+from epiwidgets.fitting.options import check_level
 from epiwidgets.fitting.search import Solution
 from epiwidgets.fitting.space import SHIFT
+from epiwidgets.fitting.tables import Table
 from epiwidgets.models.base import BaseModel, check_days, day_index
 
 
@@ -76,7 +79,7 @@ class Fit:
         space = self.solution.problem.space
         table = pd.DataFrame([space.numbers(point) for point in self.solution.points])
         error = "squared_error" if self.loss == "squares" else "deviance"
-        return table[space.names].assign(**{error: self.solution.costs}).rename_axis("run")
+        return Table(table[space.names].assign(**{error: self.solution.costs}).rename_axis("run"))
 
     @property
     def residuals(self) -> pd.DataFrame:
@@ -123,6 +126,88 @@ class Fit:
         quantities = self.model.trajectory(times + self.params.get(SHIFT, 0.0))
         series = {name: self.model.total(name, quantities) for name in self.model.observed}
         return pd.DataFrame(quantities | series, index=day_index(len(times), self.start))
+
+    def intervals(
+        self, level: float = 0.95, method: str = "profile", *, samples: int = 200, seed: int = 0
+    ) -> pd.DataFrame:
+        """Return the range of each fitted parameter that the data allow, if the model is right.
+
+        Args:
+            level: How often such a range should hold the truth.
+            method: `"profile"` moves a parameter, refitting the rest, until the fit is clearly
+                worse. `"bootstrap"` refits reports that are simulated from this fit.
+            samples: The bootstrap's number of refits.
+            seed: The bootstrap's seed.
+
+        Returns:
+            A row for each parameter: `estimate`, `low`, `high` and a `note`. An end that the data
+            cannot fix is open: 0 or infinite, or the bound that you gave.
+        """
+        return intervals.table(self.solution, level, method, lambda: self._refits(samples, seed))
+
+    def profile(self, name: str, level: float = 0.95) -> pd.DataFrame:
+        """Return how much worse the fit gets as one parameter moves and the rest are refitted.
+
+        The columns are the parameter's `value`, the `rise` (twice the fall in log-likelihood) and
+        whether the value is `inside` the interval of this level.
+        """
+        return profile.table(self.solution, name, level)
+
+    def bootstrap(self, samples: int = 200, seed: int = 0) -> pd.DataFrame:
+        """Simulate reports from this fit and refit each: a row of parameters for each sample."""
+        values = self.solution.problem.space.values(self._refits(samples, seed))
+        return Table(
+            {name: values[name] for name in self.free}, pd.RangeIndex(samples, name="sample")
+        )
+
+    def band(
+        self,
+        series: str | None = None,
+        days: int | None = None,
+        level: float = 0.95,
+        *,
+        observations: bool = False,
+        new: bool = False,
+        samples: int = 200,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """Return the `fitted` curve by date, between the `low` and `high` of its bootstrap refits.
+
+        Args:
+            series: A series that the model predicts. The default is the first that was matched.
+            days: The last day, counted from the first row. It may lie beyond the data.
+            level: The share of refits that the band holds on each day.
+            observations: Whether to add the noise of reporting, so that the band should hold the
+                reports themselves. After a likelihood fit, totals beyond the data carry on from
+                the last report.
+            new: Whether to give the rise since the report before, in place of the total.
+            samples: The number of refits.
+            seed: The same seed gives the same band.
+        """
+        check_level(level)
+        points = self._refits(samples, seed)
+        spread = bands.spread(
+            self.solution, points, series or self.series[0], self._times(days)[-1],
+            observations=observations, new=new, seed=seed,
+        )  # fmt: skip
+        low, high = spread.between(level)
+        return pd.DataFrame({"low": low, "fitted": spread.fitted, "high": high}, spread.dates)
+
+    def residual_checks(self) -> pd.DataFrame:
+        """Test whether the misfit looks like the noise that the intervals assume.
+
+        Returns:
+            A row for each series and check: its `value`, the `ideal` value, the `chance` of
+            straying so far by luck, whether it `passed` (a chance above 1 %), and a `finding`.
+        """
+        return checks.table(self.solution.problem, self.expected)
+
+    @cached_property
+    def _refits(self) -> Callable[[int, int], np.ndarray]:
+        return lru_cache(4, typed=True)(partial(bootstrap.refits, self.solution))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def _times(self, days: int | None) -> np.ndarray:
         last = self.solution.problem.days[-1] if days is None else days

@@ -17,7 +17,7 @@ from epiwidgets.models.growth import GeneralisedRichards, GrowthCurve
 _WORLD = 7.8e9
 _MOST_DAYS = 365
 # The logarithms of K over the highest total, and of α, that a fit may try.
-_LOWER, _UPPER = np.log([1.001, 0.1]), np.log([100, 10])
+_LOWER, _UPPER = np.log([1.001, 0.1]), np.log([100, 5])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,12 +74,19 @@ def levelling_curve(points: GrowthPoints) -> GeneralisedRichards:
 
 
 def run_scenarios(
-    points: GrowthPoints, days: int, upper: GrowthCurve, lower: GrowthCurve
+    points: GrowthPoints,
+    days: int,
+    upper: GrowthCurve,
+    lower: GrowthCurve,
+    from_start: bool = False,
 ) -> Scenarios:
-    """Run both curves as daily maps from the last reported total."""
+    """Run both curves as daily maps to `days` after the last report, from it or the first dot."""
     if not (isinstance(days, numbers.Integral) and 1 <= int(days) <= _MOST_DAYS):
         raise InputError(f"days is {days!r}. Give a whole number from 1 to {_MOST_DAYS}.")
     today, total = points.reported.index[-1], float(points.reported.iloc[-1])
+    if from_start:
+        days += (today - points.dates[0]).days
+        today, total = points.dates[0], float(points.total[0])
     dates, everyone = day_index(days + 1, today), points.outbreak.population or _WORLD
     maps, totals, warnings = [], {}, []
     for name, curve in {"upper": upper, "lower": lower}.items():
@@ -98,8 +105,8 @@ def run_scenarios(
             )
         elif remark := _about_K(maps[-1], run):
             warnings.append(f"The {name} scenario {remark}.")
-    if (totals["lower"] > totals["upper"] + 0.5).any():
-        warnings.append("The lower scenario runs above the upper one, so they bound nothing.")
+    if totals["lower"][-1] > totals["upper"][-1] + 0.5:
+        warnings.append("The lower scenario ends above the upper one, so they bound nothing.")
     return Scenarios(pd.DataFrame(totals, index=dates), maps[0], maps[1], tuple(warnings))
 
 

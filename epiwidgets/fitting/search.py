@@ -31,6 +31,29 @@ class Solution:
         """The point of least cost."""
         return self.points[self.costs.argmin()]
 
+    @property
+    def on_bound(self) -> np.ndarray:
+        """For each free parameter: -1 on its lower bound, 1 on its upper, and otherwise 0."""
+        space = self.problem.space
+        return 1 * (self.best >= space.upper - 1e-3) - (self.best <= space.lower + 1e-3)
+
+    @property
+    def loose(self) -> np.ndarray:
+        """For each free parameter: whether the cost barely changes along it, short of a bound."""
+        inside = self.on_bound == 0
+        bends, directions = np.linalg.eigh(self.curvature[np.ix_(inside, inside)])
+        variance = self.problem.loss.variance
+        errors = np.zeros(len(inside))
+        errors[inside] = np.sqrt(directions**2 @ (variance / np.maximum(bends, 1e-6 * variance)))
+        # One unit is a factor of e, or a quarter of a range that is not logarithmic.
+        return errors > 0.7
+
+    @property
+    def overdispersed(self) -> bool:
+        """Whether a Poisson fit's counts scatter far more than it assumes."""
+        count = len(self.problem.points.observed)
+        return self.problem.loss.name == "poisson" and self.costs.min() > 2 * count + 10
+
 
 @dataclass(frozen=True)
 class Search:
@@ -42,10 +65,15 @@ class Search:
     watch: Watcher | None
 
 
+def rough_steps(problem: Problem) -> int:
+    """Return a number of steps that is enough to tell good fits from bad in most epidemics."""
+    steps = int(np.clip(problem.days[-1] / _DAYS_A_ROUGH_STEP, *_ROUGH_STEPS))
+    return max(steps, int(problem.days[-1] / 8))
+
+
 def with_rough_steps(problem: Problem) -> Problem:
     """Return the problem with the fewest steps that can follow a fair share of likely models."""
-    steps = int(np.clip(problem.days[-1] / _DAYS_A_ROUGH_STEP, *_ROUGH_STEPS))
-    problem = replace(problem, steps=max(steps, int(problem.days[-1] / 8)))
+    problem = replace(problem, steps=rough_steps(problem))
     sample = problem.space.sample((24,), np.random.default_rng(0))
     while problem.steps is not None:
         expected = problem.expected(sample)

@@ -5,7 +5,6 @@ that one unit means about as much in every direction.
 """
 
 import math
-import numbers
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -34,10 +33,15 @@ class Axis:
     # Added before taking the logarithm, so that a range can start at zero.
     offset: float = 0.0
     times: str | None = None
+    # Whether the limits are the caller's own, and not merely the edge of the search.
+    bounded: bool = False
 
     def coordinate(self, value: Any) -> Any:
         """Return the place of a value, brought within the limits."""
-        value = np.clip(value, *self.limits)
+        return self.place(np.clip(value, *self.limits))
+
+    def place(self, value: Any) -> Any:
+        """Return the place of a value, even beyond the limits."""
         return np.log(value + self.offset) if self.log else value / self._unit
 
     def value(self, coordinate: Any) -> Any:
@@ -58,6 +62,7 @@ class Space:
         self.axes, self.fixed, self.declared = axes, fixed, declared
         self.names = [axis.name for axis in axes]
         self.lower, self.upper = self._box("limits")
+        self.likely = self._box("likely")
 
     def values(self, points: np.ndarray) -> dict[str, Any]:
         """Return every parameter's value: an array for each free one."""
@@ -88,7 +93,7 @@ class Space:
         """Return Latin hypercubes of `shape[-1]` points in the likely ranges."""
         full = (*shape, len(self.axes))
         strata = rng.random(full).argsort(axis=-2)
-        low, high = self._box("likely")
+        low, high = self.likely
         return low + (high - low) * (strata + rng.random(full)) / shape[-1]
 
     def _box(self, kind: str) -> np.ndarray:
@@ -143,7 +148,8 @@ def plan(
         low, high = max(likely[0], limits[0]), min(likely[1], limits[1])
         log = each.log and limits[0] >= 0
         offset = min(each.bounds[0], limits[1] / 100) if log and limits[0] == 0 else 0.0
-        axes.append(Axis(name, limits, (low, high) if low < high else limits, log, offset, times))
+        likely = (low, high) if low < high else limits
+        axes.append(Axis(name, limits, likely, log, offset, times, bounded=name in bounds))
     space = Space(axes, held, {name: declared[name] for name in [*model.parameters, *declared]})
     own = space.point(given | first)
     hinted = [
@@ -175,7 +181,7 @@ def _checked_range(name: str, ends: Any, each: Parameter, start: Any) -> tuple[f
     if not isinstance(ends, Collection) or len(ends) != 2:
         raise InputError(f"The bounds of {name} are {ends!r}. {remedy}")
     checked = [each.checked(f"A bound of {name}", end) for end in ends]
-    low, high = (v if isinstance(v, numbers.Real) else (v - start).days for v in checked)
+    low, high = (v if isinstance(v, float) else (v - start).days for v in checked)
     if not -math.inf < low < high:
         raise InputError(f"The bounds of {name} are {ends!r}. {remedy}")
     return float(low), float(high)

@@ -1,0 +1,163 @@
+"""The error of a fit over a plane of two parameters, and the valley that runs through it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from epiwidgets.errors import InputError, suggest
+from epiwidgets.fitting.problem import sum_of_squares
+from epiwidgets.fitting.result import Fit
+from epiwidgets.fitting.search import Solution
+from epiwidgets.models.base import BaseModel
+
+_COLUMNS, _ROWS = 32, 25
+_HIGHEST = 1e12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Landscape:
+    """What a fit minimises, as two parameters move and the others stay at their best values.
+
+    A parameter that is searched as a product is drawn as one: SIRD's r appears as r·S₀.
+
+    Attributes:
+        names: The parameters along x and y.
+        x: The grid's values, evenly spaced on a logarithmic axis if `logarithmic` says so.
+        y: The same for y.
+        height: The error over the best fit's, with a row for each y.
+        valley: The y of least error for each x. It is NaN where that lies off the grid.
+    """
+
+    solution: Solution
+    names: tuple[str, str]
+    x: np.ndarray
+    y: np.ndarray
+    height: np.ndarray
+    valley: np.ndarray
+
+    @property
+    def x_label(self) -> str:
+        """The x axis in words."""
+        return self._label(0)
+
+    @property
+    def y_label(self) -> str:
+        """The y axis in words."""
+        return self._label(1)
+
+    @property
+    def logarithmic(self) -> tuple[bool, ...]:
+        """Whether x and y are best drawn on logarithmic axes."""
+        axes = self.solution.problem.space.axes
+        return tuple(axes[i].log and not axes[i].offset for i in self._indices)
+
+    @property
+    def best(self) -> tuple[float, ...]:
+        """The fit's own x and y. Where the valley has no end, it lies beyond the grid."""
+        axes = self.solution.problem.space.axes
+        return tuple(float(axes[i].value(self.solution.best[i])) for i in self._indices)
+
+    def values_at(self, x: float, y: float) -> dict[str, float]:
+        """Return every parameter's value at a place in the plane."""
+        return self.solution.problem.space.numbers(self._point(x, y))
+
+    def model_at(self, x: float, y: float) -> BaseModel:
+        """Return the model at a place in the plane."""
+        return self.solution.problem.model_at(self.values_at(x, y))
+
+    def height_at(self, x: float, y: float) -> float:
+        """Return the error at a place, over the best fit's."""
+        costs = self.solution.problem.cost(np.array([self._point(x, y), self.solution.best]))
+        return float(_relative(costs[0], costs[1]))
+
+    @property
+    def _indices(self) -> list[int]:
+        return [self.solution.problem.space.names.index(name) for name in self.names]
+
+    def _point(self, x: float, y: float) -> np.ndarray:
+        if not np.isfinite([x, y]).all():
+            raise InputError(f"The point ({x}, {y}) is not on the landscape. Give two numbers.")
+        point, axes = self.solution.best.copy(), self.solution.problem.space.axes
+        for index, value in zip(self._indices, (x, y), strict=True):
+            point[index] = axes[index].coordinate(value)
+        return point
+
+    def _label(self, which: int) -> str:
+        space = self.solution.problem.space
+        axis = space.axes[self._indices[which]]
+        each = space.declared[axis.name]
+        if axis.times:
+            return f"{each.label} × {space.declared[axis.times].label.lower()}, " + (
+                f"{each.symbol}·{space.declared[axis.times].symbol}"
+            )
+        return f"{each.label}, {each.symbol}" if each.label != each.symbol else each.label
+
+    def __repr__(self) -> str:
+        return f"<Landscape of the error over {self.x_label} and {self.y_label}>"
+
+
+def landscape(fit: Fit, x: str | None = None, y: str | None = None) -> Landscape:
+    """Map a fit's error over two of its fitted parameters.
+
+    The default pair is a product and its factor (S₀ and r·S₀), or else the two parameters that
+    can best make up for each other.
+    """
+    solution, problem = fit.solution, fit.solution.problem
+    across, up = _pair(solution, x, y)
+    xs, ys = _grid(solution, across, _COLUMNS, wide=True), _grid(solution, up, _ROWS, wide=False)
+    points = np.tile(solution.best, (_ROWS * _COLUMNS + 1, 1))
+    points[1:, across], points[1:, up] = np.tile(xs, _ROWS), np.repeat(ys, _COLUMNS)
+    residuals = problem.residuals(points)
+    costs = sum_of_squares(residuals)
+    height = _relative(costs[1:], costs[0]).reshape(_ROWS, _COLUMNS)
+    floor = _valley(residuals[1:].reshape(_ROWS, _COLUMNS, -1), height, ys)
+    first, second = problem.space.axes[across], problem.space.axes[up]
+    return Landscape(
+        solution, (first.name, second.name), first.value(xs), second.value(ys), height,
+        second.value(floor),
+    )  # fmt: skip
+
+
+def _pair(solution: Solution, x: str | None, y: str | None) -> tuple[int, int]:
+    space = solution.problem.space
+    for name in filter(None, (x, y)):
+        if name not in space.names:
+            raise InputError(f"{name!r} is not a fitted parameter. {suggest(name, space.names)}")
+    sizes = np.sqrt(np.diag(solution.curvature)) + 1e-300
+    likeness = np.abs(solution.curvature / sizes / sizes[:, None])
+    pairs = [
+        (up.times == across.name, likeness[i, j], -sizes[i], i, j)
+        for i, across in enumerate(space.axes)
+        for j, up in enumerate(space.axes)
+        if i != j and x in (None, across.name) and y in (None, up.name)
+    ]
+    if not pairs:
+        raise InputError("A landscape needs two different fitted parameters. Free another.")
+    return max(pairs)[-2:]
+
+
+def _grid(solution: Solution, index: int, count: int, *, wide: bool) -> np.ndarray:
+    """Return places along an axis: its likely range if `wide`, or else close about the best."""
+    space, best = solution.problem.space, solution.best[index]
+    low, high = best - 0.4, best + 0.4
+    if wide:
+        least, most = space.likely[:, index]
+        low, high = max(min(least, low), least - 2), min(max(most + 1, high), most + 3)
+    return np.linspace(max(low, space.lower[index]), min(high, space.upper[index]), count)
+
+
+def _valley(residuals: np.ndarray, height: np.ndarray, ys: np.ndarray) -> np.ndarray:
+    """Find each column's floor between the rows, by a parabola through each residual."""
+    lowest, columns = height.argmin(axis=0), np.arange(height.shape[1])
+    row = np.clip(lowest, 1, len(ys) - 2)
+    around = np.stack([residuals[row + step, columns] for step in (-1, 0, 1)], axis=1)
+    u = np.linspace(-1, 1, 41)
+    weights = np.column_stack([u * (u - 1) / 2, 1 - u * u, u * (u + 1) / 2])
+    with np.errstate(all="ignore"):
+        floor = ys[row] + u[sum_of_squares(weights @ around).argmin(axis=1)] * (ys[1] - ys[0])
+    return np.where(lowest == row, floor, np.nan)
+
+
+def _relative(costs: np.ndarray, least: float) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return np.clip(costs / max(least, 1e-12), 1, _HIGHEST)
