@@ -1,7 +1,5 @@
 """`load`: the figures that come with the package."""
 
-import re
-import unicodedata
 from functools import cache
 from pathlib import Path
 
@@ -9,6 +7,7 @@ import pandas as pd
 
 from epiwidgets.data import sources
 from epiwidgets.data.dates import as_date
+from epiwidgets.data.names import plain
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.data.quirks import CUMULATIVE, Event
 from epiwidgets.errors import InputError, suggest
@@ -52,9 +51,10 @@ def regions() -> pd.DataFrame:
 
 def region_name(region: str) -> str:
     """Return the bundled spelling of a region's name."""
-    names = {_plain(name): name for name in catalogue()} | sources.ALIASES
+    names = {plain(name): name for name in catalogue()}
+    names |= {alias: name for alias, name in sources.ALIASES.items() if name in catalogue()}
     try:
-        return names[_plain(str(region))]
+        return names[plain(str(region))]
     except KeyError:
         raise InputError(
             f"No region called {region!r} is bundled. {suggest(region, catalogue())} "
@@ -82,9 +82,19 @@ def catalogue() -> dict[str, tuple[str, ...]]:
     return found
 
 
-def _plain(name: str) -> str:
-    unaccented = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-    return re.sub(r"[^a-z0-9]+", " ", unaccented.lower()).strip()
+@cache
+def series_of(name: str) -> frozenset[str]:
+    """Name the series in a region's default vintage, without the cost of loading it."""
+    vintage = catalogue()[name][0]
+    if vintage == sources.CLASSIC:
+        return frozenset(_classic(name).columns)
+    recovers = name in ("Lombardy", _OUTSIDE_HUBEI) or name in _regions_with_recoveries()
+    return frozenset([*CUMULATIVE, "active"] if recovers else ["confirmed", "deaths"])
+
+
+@cache
+def _regions_with_recoveries() -> frozenset[str]:
+    return frozenset(_table("jhu-recovered")["region"].unique())
 
 
 @cache
@@ -107,11 +117,11 @@ def _outbreak(name: str, vintage: str) -> Outbreak:
     return Outbreak(
         _frame(name, vintage),
         name,
-        population=_population(name),
+        population=population_of(name),
         credit=next(sources.CREDITS[key] for key in credit_keys if key in sources.CREDITS),
         vintage=vintage,
         notes=[note for key, note in sources.NOTES.items() if key in (name, (name, vintage))],
-        events=_key_dates("Spain" if vintage == sources.DATADISTA else name),
+        events=key_dates("Spain" if vintage == sources.DATADISTA else name),
     )
 
 
@@ -149,7 +159,7 @@ def _classic(name: str) -> pd.DataFrame:
     return _rows("ebola-2014", country).rename(columns={"cases": "confirmed"})
 
 
-def _population(name: str) -> int | None:
+def population_of(name: str) -> int | None:
     table = _table("populations")
     known = dict(zip(table["region"], table["population"].tolist(), strict=True))
     known[_EU] = sum(known[member] for member in sources.EU_MEMBERS)
@@ -157,7 +167,7 @@ def _population(name: str) -> int | None:
     return (known | _CLASSIC_POPULATIONS).get(name)
 
 
-def _key_dates(name: str) -> list[Event]:
+def key_dates(name: str) -> list[Event]:
     table = pd.read_csv(_FOLDER / "key-dates.csv", encoding="utf-8")
     rows = table[table["region"] == name]
     return [Event(as_date(row.date), row.kind, row.text) for row in rows.itertuples()]

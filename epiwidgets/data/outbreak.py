@@ -13,6 +13,7 @@ import pandas as pd
 from epiwidgets import text
 from epiwidgets.data.dates import DateLike, as_date
 from epiwidgets.data.quirks import CUMULATIVE, Event, find_quirks
+from epiwidgets.data.tidy import tidy
 from epiwidgets.errors import InputError, suggest
 
 _DERIVED = ("active", "new", "new_recovered", "new_deaths")
@@ -32,6 +33,7 @@ class Outbreak:
         vintage: Which published copy they come from.
         notes: What a reader should know about these figures.
         events: Key dates, such as a lockdown.
+        decisions: How a file was read to give these figures.
     """
 
     def __init__(
@@ -44,18 +46,20 @@ class Outbreak:
         vintage: str | None = None,
         notes: Iterable[str] = (),
         events: Iterable[Event] = (),
+        decisions: Iterable[str] = (),
     ) -> None:
         if population is not None and not (
             isinstance(population, numbers.Real) and 0 < float(population) < np.inf
         ):
             raise InputError(f"The population is {population!r}. Give a positive number, or None.")
-        self._frame = _tidy(frame)
+        self._frame = tidy(frame)
         self._name = str(name)
         self._population = population
         self._credit = credit
         self._vintage = vintage
         self._notes = tuple(notes)
         self._events = tuple(sorted(events))
+        self._decisions = tuple(decisions)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -86,6 +90,11 @@ class Outbreak:
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about these figures."""
         return self._notes
+
+    @property
+    def decisions(self) -> tuple[str, ...]:
+        """What `read` decided about the file that these figures come from."""
+        return self._decisions
 
     @property
     def events(self) -> tuple[Event, ...]:
@@ -192,69 +201,20 @@ class Outbreak:
         return f"<Outbreak {self.name}, {period}: {', '.join(self._frame.columns)}>"
 
     def _repr_html_(self) -> str:
-        remarks = [*self.notes, *map(repr, self.quirks)]
-        items = "".join(f"<li>{html.escape(remark)}</li>" for remark in remarks)
-        table = self._frame.to_html(max_rows=6, na_rep=text.GAP, formatters=self._formatters())
+        formatters = dict.fromkeys(self._frame.columns, lambda value: text.number(value, 4))
+        # What a file's reader had to assume should be seen without a click.
+        unfolded = bool(self.decisions and self.notes)
         return (
-            f"<p><b>{html.escape(self.name)}</b>, {text.day(self.start, year=True)} to "
-            f"{text.day(self.end, year=True)}</p>{table}"
-            + (
-                f"<details><summary>Notes and quirks</summary><ul>{items}</ul></details>"
-                * bool(items)
-            )
+            f"<p class=tex2jax_ignore><b>{html.escape(self.name)}</b>, {text.day(self.start, year=True)} to "
+            f"{text.day(self.end, year=True)}</p>"
+            + self._frame.to_html(max_rows=6, na_rep=text.GAP, formatters=formatters)
+            + _folded("Notes and quirks", [*self.notes, *map(repr, self.quirks)], unfolded)
+            + _folded("How the file was read", self.decisions, False)
             + f"<p><small>{html.escape(self.credit)}</small></p>"
         )
 
-    def _formatters(self) -> dict[str, object]:
-        return dict.fromkeys(self._frame.columns, lambda value: text.number(value, 4))
 
-
-def _tidy(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return a sorted copy of float counts with one row a date, or say what is wrong."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(
-            f"An Outbreak is made from a pandas DataFrame, not a {type(frame).__name__}. "
-            "For a file use ew.read(path); for a bundled region use ew.load(name)."
-        )
-    if frame.columns.has_duplicates:
-        raise InputError("Two columns have the same name. Rename or drop one of them.")
-    if "date" in frame.columns:
-        frame = frame.set_index("date")
-    if frame.empty:
-        raise InputError("The table is empty. Give at least one dated row of counts.")
-    if not frame.columns.isin([*CUMULATIVE, "active"]).any():
-        raise InputError(
-            f"None of the columns {list(frame.columns)} is a known count. Name the cumulative "
-            "cases 'confirmed', and add 'recovered' and 'deaths' if you have them."
-        )
-    if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.hasnans:
-        dates = frame.index.tz_localize(None).normalize()
-    else:
-        dates = pd.DatetimeIndex([as_date(label, "row label") for label in frame.index])
-    index = pd.DatetimeIndex(dates.as_unit("us").to_numpy(), name="date")
-    if index.has_duplicates:
-        raise InputError(
-            f"The date {index[index.duplicated()][0].date()} appears more than once. "
-            "Keep one row for each date, adding up the rows if they are parts of a whole."
-        )
-    columns = {str(name): _counts(frame[name], index) for name in frame.columns}
-    tidy = pd.DataFrame(columns, index=index).sort_index().dropna(axis="columns", how="all")
-    if tidy.columns.empty:
-        raise InputError("Every count in the table is blank. Give at least one number.")
-    return tidy
-
-
-def _counts(column: pd.Series, dates: pd.DatetimeIndex) -> np.ndarray:
-    values = pd.to_numeric(column, errors="coerce").to_numpy(
-        dtype=float, na_value=np.nan, copy=True
-    )
-    wrong = column.notna().to_numpy() & ~np.isfinite(values)
-    if column.name in CUMULATIVE:
-        wrong |= values < 0
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise InputError(
-            f"Column {column.name!r} holds '{column.iloc[row]}' on {dates[row].date()}, which is "
-            "not a count. Correct it, leave it blank if unknown, or drop the column."
-        )
-    return values
+def _folded(heading: str, sentences: Iterable[str], unfolded: bool) -> str:
+    items = "".join(f"<li>{html.escape(sentence)}</li>" for sentence in sentences)
+    opening = '<details class="tex2jax_ignore"' + " open" * unfolded
+    return f"{opening}><summary>{heading}</summary><ul>{items}</ul></details>" if items else ""

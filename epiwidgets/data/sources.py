@@ -44,6 +44,16 @@ ALIASES = {
     "catalunya": "Cataluña",
     "basque country": "País Vasco",
     "czech republic": "Czechia",
+    "united states of america": "United States",
+    "republic of korea": "South Korea",
+    "the united kingdom": "United Kingdom",
+    "russian federation": "Russia",
+    "iran islamic republic of": "Iran",
+    "piemonte": "Piedmont",
+    "toscana": "Tuscany",
+    "sicilia": "Sicily",
+    "sardegna": "Sardinia",
+    "puglia": "Apulia",
 }
 
 _MAINLAND = "Overseas territories and dependencies are not included."
