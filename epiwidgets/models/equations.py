@@ -48,7 +48,7 @@ def equations_of(model: Model) -> Equations:
     if model._measures:
         lines.append(f"c(t) &= {latex_words(_CONTACT)}")
         words.append(f"c(t) = {_CONTACT}")
-    latex = "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+    latex = "\\begin{aligned}\n" + " \\\\[3pt]\n".join(lines) + "\n\\end{aligned}"
     return Equations(latex, "\n".join(words), _NAMED if typeset.rates is None else "")
 
 

@@ -100,7 +100,7 @@ class Jumps:
         """
         draws = self._draw(2 + len(self._structure.flows))
         first = self._rates(t, state)
-        still, sizes = ~first.any(axis=0), state[:-1]
+        still, sizes = first.sum(axis=0) == 0, state[:-1]
         first = self._measured(t, first)
         single = self._touches.T @ (sizes < _CROWD) > 0
         bulk = first * ~single

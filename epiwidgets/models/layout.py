@@ -81,7 +81,7 @@ def route_arrows(
             Arrow(path, _beside(path, labels[n], along, side))
             for path in paths
             for along in (0.5, 0.3, 0.7)
-            for side in (1, -1)
+            for side in ((-1, 1) if _descends(path) else (1, -1))
         )
         others, fewest = [*arrows.values()], np.inf
         for option in options:
@@ -116,6 +116,12 @@ def _stubs(source: Box | None, target: Box | None) -> list[np.ndarray]:
     return paths
 
 
+def _descends(path: np.ndarray) -> bool:
+    """A label above a branch that runs down to the right would seem to be the main line's."""
+    course = path[-1] - path[0]
+    return bool(course.real > 1 and course.imag > 1)
+
+
 def _beside(path: np.ndarray, size: complex, along: float, side: int) -> Box:
     at = int(along * len(path))
     away = -1j * side * (path[at + 1] - path[at - 1]) / abs(path[at + 1] - path[at - 1])
@@ -124,10 +130,11 @@ def _beside(path: np.ndarray, size: complex, along: float, side: int) -> Box:
 
 
 def _clashes(arrow: Arrow, boxes: dict[str, Box], others: list[Arrow]) -> float:
-    inner, label = arrow.path[6:-6], arrow.label.outline
-    clashes = sum(
-        4 * box.holds(inner, 1).any() + 2 * box.holds(label, 1).any() for box in boxes.values()
-    )
+    clashes, label = 0.0, arrow.label.outline
+    for box in boxes.values():
+        # An arrow that stops just short of another box would seem to lead there.
+        own = box.holds(arrow.path[[0, -1]], 6).any()
+        clashes += 4 * (not own and box.holds(arrow.path, 12).any()) + 2 * box.holds(label, 1).any()
     for other in others:
         # Crossing another arrow is tolerable. Running along it is not.
         near = (abs(arrow.path[::4, None] - other.path[None, ::2]) < 5).any(axis=1).mean()

@@ -23,7 +23,7 @@ def solve_one(model: Model, times: np.ndarray, *, count_infections: bool = False
     size = len(model.compartments)
     kept = size + count_infections
     # After the compartments come the count of infections and the outside world.
-    place = {name: row for row, name in enumerate(model.compartments)} | {None: size + 1}  # type: ignore[dict-item]
+    place = {name: row for row, name in enumerate(model.compartments)} | {None: size + 1}
     own = model.flows
     flows: Flows = (lambda t, *state: own(t, *state[:size])) if count_infections else own
     contact = model.contact if model._measures else None
