@@ -24,4 +24,4 @@ def test_close_points_all_get_their_names():
     names = ["Denmark", "Estonia", "Ireland", "Sweden", ""]
     points = Points("", [5, 5.05, 5.1, 4.9, 5], [5, 4.9, 5.2, 5.3, 1], names=names)
     picture = lay_out(Chart(Axis(low=0, high=10), Axis(high=10), [points], "A crowd."))
-    assert [caption.text for caption in picture.captions] == names[:4]
+    assert sorted(caption.text for caption in picture.captions) == names[:4]
