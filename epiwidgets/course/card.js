@@ -8,9 +8,24 @@ function render({ model, el }) {
   el.classList.add("ew-card");
   el.append(form, notes);
 
-  // Jupyter would take the arrow keys and Enter for itself. Leave it Shift+Enter.
-  const guardKeys = (event) => el.toggleAttribute("data-lm-suppress-shortcuts", !event.shiftKey);
+  // Jupyter would take the arrow keys and Enter for itself. Leave it Shift+Enter. Its shortcuts
+  // match whatever has the focus, so the mark must be on that element, not on the card.
+  const guardKeys = ({ target, shiftKey }) =>
+    target.toggleAttribute("data-lm-suppress-shortcuts", !shiftKey);
   for (const type of ["focusin", "keydown", "keyup"]) el.addEventListener(type, guardKeys);
+
+  // JupyterLab cancels every line break typed inside a cell, and with it Enter in a form.
+  form.addEventListener("keydown", (event) => {
+    const { key, target, shiftKey, ctrlKey, metaKey, isComposing } = event;
+    if (key !== "Enter" || shiftKey || ctrlKey || metaKey || isComposing) return;
+    if (target.matches("textarea")) {
+      event.preventDefault();
+      target.setRangeText("\n", target.selectionStart, target.selectionEnd, "end");
+    } else if (target.matches(".ew-field:not([type=date])")) {
+      event.preventDefault();
+      form.requestSubmit();
+    }
+  });
 
   form.addEventListener("submit", (event) => {
     event.preventDefault();
@@ -23,7 +38,9 @@ function render({ model, el }) {
     form.innerHTML = model.get("form");
     if (focused) {
       const alike = [...form.elements].filter((each) => each.type === focused.type);
-      (alike.find((each) => each.value === focused.value) ?? alike[0] ?? notes).focus();
+      // Never fall back on "Show a solution": one Enter too many would give it away.
+      const next = alike.find((each) => each.value !== "solution") ?? notes;
+      (alike.find((each) => each.value === focused.value) ?? next).focus();
     }
   }
   function drawNotes() {

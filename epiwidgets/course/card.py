@@ -11,6 +11,7 @@ from traitlets import Unicode
 from epiwidgets.course.faces import Face, Note
 from epiwidgets.errors import InputError
 from epiwidgets.journal import Journal
+from epiwidgets.widgets.lifetime import close_with_cell
 
 _HERE = Path(__file__).parent
 
@@ -39,6 +40,7 @@ class Card(AnyWidget):
             "text/html": face.still(),
             "text/plain": face.plain(),
         }
+        close_with_cell(self)
         display(bundle, raw=True)
 
     def refresh(self, *extra: Note) -> None:

@@ -96,7 +96,11 @@ class Exercise(Question):
                 notes.append(Note("One solution:", code=solution_code(self, name)))
             else:
                 controls += button("solution", "Show a solution")
-            return Face("Exercise", self.question, controls, tuple(notes))
+            folded = []
+            if self._for_site:
+                folded = [Note(f"Hint {n}", words) for n, words in enumerate(self._hints, start=1)]
+                folded.append(Note("One solution", code=solution_code(self, name)))
+            return Face("Exercise", self.question, controls, tuple(notes), folded=tuple(folded))
 
         def act(action: str, _answer: str) -> None:
             nonlocal with_solution
@@ -158,11 +162,12 @@ def solution_code(task: Exercise, name: str) -> str:
     """Return the solution as a student would write it, with its function or value called `name`."""
     try:
         source = textwrap.dedent(inspect.getsource(task._solution))
-    except OSError:
+        function = ast.parse(source).body[0]
+    except (OSError, SyntaxError):
+        function = None
+    if not isinstance(function, ast.FunctionDef):  # A lambda's source is the line around it.
         return "# The solution's source is not available."
     lines = source.splitlines()
-    function = ast.parse(source).body[0]
-    assert isinstance(function, ast.FunctionDef)
     first = function.body[0]
     body_start = first.end_lineno if ast.get_docstring(function) else first.lineno - 1
     body = "\n".join(lines[body_start:]).strip("\n")

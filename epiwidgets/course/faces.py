@@ -3,7 +3,7 @@
 import html
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Tone = Literal["right", "wrong", "neutral"]
@@ -26,6 +26,10 @@ class Note:
             f"{inline(self.words)}</p>{code}</div>"
         )
 
+    def details(self) -> str:
+        inside = replace(self, lead="").html()
+        return f"<details><summary>{inline(self.lead)}</summary>{inside}</details>"
+
     def plain(self) -> str:
         return f"{self.lead} {self.words}\n{self.code}".strip()
 
@@ -41,6 +45,7 @@ class Face:
         notes: What follows the controls.
         options: The choices, which a still card lists in place of the controls.
         without_kernel: What a still card says about the missing controls.
+        folded: What the controls would reveal. The static site folds each under its lead.
     """
 
     label: str
@@ -49,6 +54,7 @@ class Face:
     notes: tuple[Note, ...] = ()
     options: tuple[str, ...] = ()
     without_kernel: str = ""
+    folded: tuple[Note, ...] = ()
 
     def form(self) -> str:
         """Return the live card's question and controls."""
@@ -58,7 +64,7 @@ class Face:
         )
 
     def still(self) -> str:
-        """Return HTML for GitHub, nbconvert and the site, where nothing can be answered."""
+        """Return HTML for GitHub and nbconvert, where nothing can be answered."""
         items = "".join(f"<li>{inline(option)}</li>" for option in self.options)
         return (
             '<div class="ew-card" style="border-left: 4px solid #888; padding-left: 1em">'
@@ -67,6 +73,16 @@ class Face:
             + "".join(note.html() for note in self.notes)
             + (f"<p><small>{self.without_kernel}</small></p>" if self.without_kernel else "")
             + "</div>"
+        )
+
+    def page(self) -> str:
+        """Return HTML for the static site, where a reader unfolds replies, hints and outcomes."""
+        if not self.folded:
+            return self.still()
+        folded = "".join(note.details() for note in self.folded)
+        return (
+            f'<div class="ew-card"><p><b><span class="ew-label">{self.label}</span> '
+            f"{inline(self.question)}</b></p>{folded}</div>"
         )
 
     def plain(self) -> str:

@@ -96,7 +96,9 @@ class Prediction(Question):
                 controls = first + self._controls()
             else:
                 controls = button("reveal", "Compare with my prediction", main=True)
-            return Face("What happened", self.question, controls, without_kernel=waiting)
+            answer = f"{self._words(outcome).rstrip('.')}. {explanation}"
+            folded = (Note("Compare with your prediction", answer),)
+            return Face("What happened", self.question, controls, (), (), waiting, folded)
 
         def act(action: str, answer: str) -> None:
             if action == "reveal":

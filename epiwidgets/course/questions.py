@@ -17,6 +17,7 @@ class Question:
     """Something a student answers. Its only state is its record in the journal."""
 
     _journal_kind: ClassVar[str]
+    _for_site: ClassVar[bool] = False  # Set only in the kernels that build the static site.
 
     def __init__(self, question: str, name: str | None) -> None:
         if not isinstance(question, str) or not question.strip():
@@ -45,7 +46,11 @@ class Question:
     def _show(self, face: Callable[[], Face], act: Callable[[str, str], object]) -> None:
         """Display a card in a notebook, or print its words anywhere else."""
         shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        if hasattr(shell, "kernel"):
+        if self._for_site:
+            from IPython.display import display
+
+            display({"text/html": face().page()}, raw=True)
+        elif hasattr(shell, "kernel"):
             from epiwidgets.course.card import Card
 
             card = Card(face, act)

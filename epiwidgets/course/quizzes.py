@@ -71,4 +71,8 @@ class Quiz(Question):
             tuple(notes),
             tuple(self._replies),
             "Run this lesson in Jupyter to check your answer.",
+            tuple(
+                Note(option, reply, "right" if option == self._answer else "wrong")
+                for option, reply in self._replies.items()
+            ),
         )
