@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from epiwidgets.forecasting.totals import elapsed, every_day
+from epiwidgets.forecasting.totals import elapsed
 
 WEEKS = 4
 MEMORY = 7 * WEEKS
 
 # At this many cases a day, a day with none is more likely unreported than quiet.
 _BUSY = 5
-_LONGEST_SILENCE = 7
+LONGEST_SILENCE = 7
 # How many times its own noise a weekday pattern must be, to be half believed.
 _SCEPTICISM = 4
 
@@ -40,12 +40,12 @@ class Recent(NamedTuple):
 
 def recent_reports(totals: pd.Series) -> Recent:
     """Tidy the latest new cases of at least two running totals."""
-    # A falling total corrects the past: it counts as a day with no new cases.
-    rising = totals.diff().clip(lower=0).fillna(0).cumsum()
-    days = elapsed(rising).astype(int)
-    silent = _silent(days, rising.to_numpy())
+    days = elapsed(totals).astype(int)
+    rising = _without_falls(totals.to_numpy())
+    silent = _silent(days, rising)
     last = days[~silent][-1]
-    new = np.diff(every_day(rising[~silent]))[::-1][:MEMORY]
+    daily = np.interp(np.arange(last + 1), days[~silent], rising[~silent])
+    new = np.diff(daily)[::-1][:MEMORY]
 
     day = last - np.arange(MEMORY)
     seen = day > 0
@@ -66,6 +66,14 @@ def weekly_mean(cases: np.ndarray) -> np.ndarray:
     return means[..., np.clip(np.arange(MEMORY) - 3, 0, MEMORY - 7)]
 
 
+def _without_falls(totals: np.ndarray) -> np.ndarray:
+    """A falling total corrects the past and hides that day's cases: assume the recent usual."""
+    new = np.diff(totals, prepend=totals[0])
+    for row in np.flatnonzero(new < 0):
+        new[row] = np.median(new[max(row - 3, 0) : row])
+    return np.cumsum(new)
+
+
 def _silent(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
     """Mark the reports that only repeat the one before, in a short pause of a busy epidemic."""
     silent = np.zeros(len(days), dtype=bool)
@@ -73,9 +81,9 @@ def _silent(days: np.ndarray, totals: np.ndarray) -> np.ndarray:
     pace = np.diff(totals[rises]) / np.diff(days[rises])
     if not len(pace):
         return silent
-    # A pause is judged by the report that ends it; one that has not ended, by the one before.
-    ends, pace = np.append(rises[1:], len(days)), np.append(pace, pace[-1])
-    short = days[ends - 1] - days[rises] <= _LONGEST_SILENCE
+    # A pause is judged by the report that ends it; one that has not ended, by the two before.
+    ends, pace = np.append(rises[1:], len(days)), np.append(pace, pace[-2:].min())
+    short = days[ends - 1] - days[rises] <= LONGEST_SILENCE
     silent[:] = np.repeat(short & (pace >= _BUSY), ends - rises)
     silent[rises] = False
     return silent
