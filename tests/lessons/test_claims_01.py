@@ -37,4 +37,5 @@ def test_the_three_quirks():
     germany = ew.load("Germany").new
     against_its_week = (germany / germany.rolling(7, center=True).mean())["2020-04-01":]
     by_weekday = against_its_week.groupby(against_its_week.index.day_name()).mean()
-    assert by_weekday.max() > 1.5 * by_weekday["Sunday"]
+    assert (by_weekday[["Saturday", "Sunday", "Monday"]] < 0.85).all()
+    assert (by_weekday[["Wednesday", "Thursday", "Friday"]] > 1.15).all()
