@@ -15,7 +15,7 @@ _HALF_HEIGHT, _DOT = 6, 3.5
 # Further room past a name's end, so that it does not seem to lead to the next point.
 _TAIL = 8
 _STEPS = sorted(
-    ((out, up) for out in (0, 12, 28) for up in (0, 5, -5, 14, -14, 26, -26, 38, -38, 52, -52)),
+    ((out, up) for out in (0, 12, 28, 50) for up in (0, 5, -5, *range(-65, 66, 13))),
     key=lambda step: math.hypot(*step),
 )
 
@@ -33,7 +33,7 @@ class Label(NamedTuple):
 def place_labels(
     points: np.ndarray, widths: np.ndarray, size: tuple[float, float]
 ) -> Iterator[Label]:
-    """Give each name, in order, the nearest place that covers no point, name or pointing line.
+    """Give each name the nearest place that covers no point, name or pointing line.
 
     Args:
         points: A row of x and y for each point.
@@ -42,7 +42,10 @@ def place_labels(
     """
     marks = points  # The points, and then dots along each pointing line.
     boxes = np.empty((0, 4))
-    for index in np.flatnonzero(widths).tolist():
+    named = np.flatnonzero(widths)
+    # The most hemmed in choose first.
+    neighbours = (np.abs(points[named, None] - points) < (60, 25)).all(axis=2).sum(axis=1)
+    for index in named[np.argsort(-neighbours, kind="stable")].tolist():
         (x, y), width = points[index], widths[index]
         others = np.delete(marks, index, axis=0)
         for (out, up), side in ((step, side) for step in _STEPS for side in (1, -1)):

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from html import escape
 from typing import Any, Literal
@@ -109,12 +110,14 @@ class LiveChart(ipywidgets.VBox):
         if self._shown.get(name) == scale:
             return
         self._shown[name] = scale
+        # bqplot misses labels that change while it first draws, so they ignore the chart's width.
+        labels = replace(scale, room=np.inf).ticks
         _assign(self._scales[name], min=scale.low, max=scale.high)
         _assign(
             self._axes[name],
             label=scale.label,
             tick_values=np.array(list(scale.ticks), float),
-            tick_labels={_javascript_key(at): label for at, label in scale.ticks.items()},
+            tick_labels={_javascript_key(at): label for at, label in labels.items()},
         )
 
     def _draw(self, picture: Picture, before: dict[Hashable, bqplot.Mark]) -> None:
