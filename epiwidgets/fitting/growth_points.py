@@ -41,6 +41,10 @@ class GrowthPoints:
         row = np.searchsorted(highest, cases * (1 - 1e-12))
         return self.reported.index[min(row, len(highest) - 1)]
 
+    def total_on(self, date: pd.Timestamp) -> float:
+        """Return the latest total known on a day, or the lowest dot's if that is more."""
+        return float(np.fmax(self.reported.asof(date), self.total.min()))
+
 
 def growth_points(outbreak: Outbreak, least: float) -> GrowthPoints:
     """Return the dots from a total of `least` onwards, or say why there are too few."""

@@ -1,4 +1,4 @@
-"""The SIRD fits that Fanelli and Piazza published in March 2020, as labelled presets."""
+"""The fits that Fanelli and Piazza, and Saif, published in spring 2020, as labelled presets."""
 
 from dataclasses import dataclass
 
@@ -7,16 +7,16 @@ import pandas as pd
 from epiwidgets.data.bundled import load
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.models import SIRD, Lockdown
+from epiwidgets.models.growth import GeneralisedGrowth, GeneralisedRichards
 
 
 @dataclass(frozen=True)
-class Published:
-    """A paper's parameters, and the window of data that it fitted. Day 0 is the window's start."""
+class Window:
+    """The data that a paper fitted."""
 
     region: str
     start: str
     end: str
-    model: SIRD
 
     @property
     def selection(self) -> dict[str, str | None]:
@@ -26,6 +26,25 @@ class Published:
     @property
     def data(self) -> Outbreak:
         return load(self.region).between(self.start, self.end)
+
+
+@dataclass(frozen=True)
+class Published(Window):
+    """A paper's SIRD parameters. Day 0 is the window's start."""
+
+    model: SIRD
+
+
+@dataclass(frozen=True)
+class PublishedGrowth(Window):
+    """Saif's two daily maps for one region: the DG²M (`upper`) and the DGRM (`lower`).
+
+    `least` is ours: the total from which the region's figures are steady enough to fit.
+    """
+
+    upper: GeneralisedGrowth
+    lower: GeneralisedRichards
+    least: int = 30
 
 
 ITALY = Published(
@@ -59,4 +78,27 @@ SIRD_FITS = {
         "Lombardy", "2020-02-24", "2020-03-14",
         SIRD(r=1.1029e-5, a=0.0434, d=0.0262, S0=26_244, I0=166, deaths0=6),
     ),
+}  # fmt: skip
+
+GROWTH_FITS = {
+    each.region: each
+    for each in (
+        PublishedGrowth(
+            "China outside Hubei", "2020-01-16", "2020-02-05",
+            GeneralisedGrowth(r=1.105, p=0.845, discrete=True),
+            GeneralisedRichards(r=2.117, p=0.75, alpha=1.3, K=60_000, discrete=True),
+            least=100,  # Smaller totals come from another publisher.
+        ),
+        PublishedGrowth(
+            "Italy", "2020-02-01", "2020-04-06",
+            GeneralisedGrowth(r=2.46, p=0.72, discrete=True),
+            GeneralisedRichards(r=0.33, p=0.95, alpha=1, K=155_000, discrete=True),
+        ),
+        PublishedGrowth(
+            "United States", "2020-02-01", "2020-04-06",
+            GeneralisedGrowth(r=0.202, p=1.115, discrete=True),
+            GeneralisedRichards(r=2.718, p=0.775, alpha=1.4, K=950_000, discrete=True),
+            least=100,  # Smaller totals are mostly travellers and a cruise ship.
+        ),
+    )
 }  # fmt: skip

@@ -138,7 +138,7 @@ class GeneralisedGrowth(GrowthCurve):
 
     def _continuous(self, times: np.ndarray, steps: int | None) -> np.ndarray:
         """Use the closed form, (C₀^q + q·r·t)^(1/q) with q = 1 − p, which shows any explosion."""
-        if self.lockdown is not None or np.any(self.C0 == 0):
+        if self.breaks() or np.any(self.C0 == 0):
             return super()._continuous(times, steps)
         q = 1 - self.p
         growth = self.r * np.power(self.C0, -q) * (times if steps is None else times[:, None])

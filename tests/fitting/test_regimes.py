@@ -107,7 +107,7 @@ def test_an_exploding_scenario_ends_at_the_population():
     [
         (ew.Logistic(3, 200_000), "overshoot"),
         (ew.Logistic(0.2, 100_000), "stands still"),
-        (ew.Logistic(0.5, 5e6), "runs above the upper"),
+        (ew.Logistic(0.5, 5e6), "ends above the upper"),
     ],
 )
 def test_a_senseless_scenario_is_explained(lower, words):

@@ -1,0 +1,133 @@
+"""Saif's growth curves, their crossings and the forecast for the USA."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from epiwidgets import text
+from epiwidgets.data.bundled import load
+from epiwidgets.fitting.published import GROWTH_FITS, PublishedGrowth
+from epiwidgets.fitting.regimes import Regimes, fit_regimes
+from epiwidgets.models.growth import GrowthCurve
+from epiwidgets.reports.reproduction.verdicts import Bound, Figure, Number, Result, Rounded
+
+_CHINA, _ITALY, _USA = GROWTH_FITS
+_AGE_SHARES = {"China": (70, 9.55), "Italy": (64, 22.41), "USA": (63, 14.79)}
+
+
+def results() -> Iterator[Result]:
+    regimes = {name: fit_regimes(each.data, least=each.least) for name, each in GROWTH_FITS.items()}
+    yield _counts()
+    for name, found in regimes.items():
+        yield from _curves(GROWTH_FITS[name], found)
+    yield from _crossings(regimes)
+    yield from _forecast(regimes[_USA])
+    yield Result(
+        "Age shares",
+        [
+            Figure(f"{country}, {ages} (in %)", Number(share), math.nan)
+            for country, shares in _AGE_SHARES.items()
+            for ages, share in zip(("15 to 65", "over 65"), shares, strict=True)
+        ],
+        known=(
+            "Not checked: the paper names no source or year, no model uses them, and no table of "
+            "ages is bundled."
+        ),
+    )
+
+
+def _counts() -> Result:
+    return Result(
+        "Counts quoted in the text",
+        [
+            Figure("Iran, 31 March", Number(45_000), load("Iran").total["2020-03-31"]),
+            Figure("Italy, 31 March", Number(105_000), load("Italy").total["2020-03-31"]),
+            Figure("Outside Hubei, 26 January", Number(1000), load(_CHINA).total["2020-01-26"]),
+        ],
+    )
+
+
+def _curves(paper: PublishedGrowth, found: Regimes) -> Iterator[Result]:
+    fitted = found.scenarios()
+    points = found.points
+    first = points.total <= found.break_cases
+    for kind, published, ours, dots, what in (
+        ("DG²M", paper.upper, fitted.upper, first, "the first of two joined lines"),
+        ("DGRM", paper.lower, fitted.lower, points.total > 0, "the whole curve"),
+    ):
+        misses = (_miss(each, points.total[dots], points.new[dots]) for each in (published, ours))
+        yield Result(
+            f"{paper.region}, {kind}",
+            [
+                Figure(each.symbol, Number(published.values[name]), ours.values[name])
+                for name, each in published.parameters.items()
+                if name != "C0"
+            ],
+            method=(
+                f"The paper states none. Ours is least squares on log-log axes for {what}, from "
+                f"{paper.least} cases."
+            ),
+            known="The published curve typically misses these dots by a factor of {:.2f}, and ours "
+            "by {:.2f}.".format(*misses),
+        )
+
+
+def _miss(curve: GrowthCurve, total: np.ndarray, new: np.ndarray) -> float:
+    return float(np.exp(np.sqrt(np.mean(np.log(curve.new_cases(total) / new) ** 2))))
+
+
+def _crossings(regimes: dict[str, Regimes]) -> Iterator[Result]:
+    crossed = {name: _crossing(paper) for name, paper in GROWTH_FITS.items()}
+    breaks = {name: found.break_cases for name, found in regimes.items()}
+    figures = {
+        _CHINA: Figure("Total cases", Number(1000), crossed[_CHINA], breaks[_CHINA]),
+        _ITALY: Figure("Total cases", Number(10_000), crossed[_ITALY], breaks[_ITALY]),
+        _USA: Figure(
+            "As a multiple of Italy's",
+            Bound(1),
+            crossed[_USA] / crossed[_ITALY],
+            breaks[_USA] / breaks[_ITALY],
+        ),
+    }
+    for name, figure in figures.items():
+        low, high = map(text.count, regimes[name].interval)
+        yield Result(
+            f"{name}, crossing of the two curves",
+            [figure],
+            method="Where the two published curves first cross. The paper gives a rough place.",
+            assumption="The crossing is the break between two joined lines fitted to the dots.",
+            known=(
+                f"Our break is at {text.count(breaks[name])} cases on "
+                f"{text.day(regimes[name].break_date)}, with a 95 % interval of {low} to {high}."
+            ),
+        )
+
+
+def _crossing(paper: PublishedGrowth) -> float:
+    totals = np.geomspace(1, paper.lower.K, 100_000)
+    lead = paper.upper.new_cases(totals) > paper.lower.new_cases(totals)
+    return float(totals[(lead != lead[0]).argmax()])
+
+
+def _forecast(found: Regimes) -> Iterator[Result]:
+    paper, usa = GROWTH_FITS[_USA], load(_USA)
+    scenarios = found.scenarios(20, upper=paper.upper, lower=paper.lower)
+    lower, day_15 = scenarios.frame["lower"], scenarios.frame.index[15]
+    exploded = scenarios.upper.daily_totals(15)[-1]
+    yield Result(
+        "United States, a million cases in 15 days",
+        [Figure(f"Total on {text.day(day_15)}", Number(1e6), lower[day_15])],
+        method="The published DGRM, carried on from 6 April.",
+        known=(
+            f"That map cannot pass its K of {text.count(paper.lower.K)}, and the DG²M explodes to "
+            f"{exploded:.0e}. The warning was close all the same: {text.count(usa.total[day_15])} "
+            f"cases were reported by then, and a million on {text.day(usa.reached(1e6))}."
+        ),
+    )
+    share = 100 * lower.iloc[-1] / (usa.population or math.nan)
+    yield Result(
+        "United States, share of the population in 20 days",
+        [Figure("Cases (in %)", Rounded(0.3, 0.05), share)],
+        method="The same run.",
+    )
