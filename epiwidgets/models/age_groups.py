@@ -1,7 +1,7 @@
 """SIR for two age groups, who meet according to a contact matrix."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import pandas as pd
 
@@ -32,11 +32,11 @@ class TwoAgeGroups(Model):
         I0: The infectious on day 0, who are all young.
     """
 
-    compartments: ClassVar = {
+    compartments = {
         "S1": "Susceptible young", "I1": "Infectious young", "R1": "Recovered young",
         "S2": "Susceptible old", "I2": "Infectious old", "R2": "Recovered old",
     }  # fmt: skip
-    observed: ClassVar = {"active": "I1 + I2", "confirmed": "I1 + I2 + R1 + R2"}
+    observed = {"active": "I1 + I2", "confirmed": "I1 + I2 + R1 + R2"}
 
     p: float = parameter(
         0.04, (1e-3, 1), label="Chance that a contact infects", log=True, at_most=1

@@ -1,7 +1,6 @@
 """The classic models, each one mechanism away from SIR."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from epiwidgets.models.compartments import Flow, Model
 from epiwidgets.models.parameters import parameter
@@ -35,8 +34,8 @@ class SIR(WellMixed):
         recovered0: The number immune on day 0.
     """
 
-    compartments: ClassVar = {"S": "Susceptible", "I": "Infectious", "R": "Recovered"}
-    observed: ClassVar = {"active": "I", "confirmed": "I + R"}
+    compartments = {"S": "Susceptible", "I": "Infectious", "R": "Recovered"}
+    observed = {"active": "I", "confirmed": "I + R"}
 
     def flows(self, t: float, S: float, I: float, R: float) -> list[Flow]:
         """Return the people who move each day."""
@@ -56,10 +55,10 @@ class SEIR(WellMixed):
         E0: The number exposed on day 0. A fit holds it unless given `free=["E0"]`.
     """
 
-    compartments: ClassVar = {
+    compartments = {
         "S": "Susceptible", "E": "Exposed", "I": "Infectious", "R": "Recovered",
     }  # fmt: skip
-    observed: ClassVar = {"active": "I", "confirmed": "I + R"}
+    observed = {"active": "I", "confirmed": "I + R"}
 
     sigma: float = parameter(0.25, (0.02, 10), label="Onset rate", unit="per day", log=True)
     E0: float = parameter(0, (0, 1e3), label="Exposed on day 0", unit="people", fitted=False)
@@ -82,8 +81,8 @@ class SIRS(WellMixed):
         omega: ω, the share of the recovered who become susceptible again each day.
     """
 
-    compartments: ClassVar = {"S": "Susceptible", "I": "Infectious", "R": "Recovered"}
-    observed: ClassVar = {"active": "I"}
+    compartments = {"S": "Susceptible", "I": "Infectious", "R": "Recovered"}
+    observed = {"active": "I"}
 
     omega: float = parameter(0.01, (1e-4, 1), label="Waning rate", unit="per day", log=True)
 
@@ -109,10 +108,10 @@ class Vaccination(WellMixed):
         efficacy: ε, the share of the risk of infection that the vaccine removes.
     """
 
-    compartments: ClassVar = {
+    compartments = {
         "S": "Susceptible", "V": "Vaccinated", "I": "Infectious", "R": "Recovered",
     }  # fmt: skip
-    observed: ClassVar = {"active": "I", "confirmed": "I + R"}
+    observed = {"active": "I", "confirmed": "I + R"}
 
     coverage: float = parameter(
         0, (0, 1), label="Share vaccinated beforehand", symbol="p", at_most=1, fitted=False

@@ -162,7 +162,7 @@ def poisson(means: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
     from scipy.special import ndtri
 
     counts = np.zeros(means.shape)
-    large = means >= 4
+    large = means >= 6
     mean, z = means[large], ndtri(np.maximum(uniforms[large], 1e-16))
     root, square = np.sqrt(mean), z * z
     quantile = mean + root * z + (2 + square) / 6 - z * (2 + square) / (72 * root)
@@ -171,7 +171,7 @@ def poisson(means: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
     mean = means[small]
     chance = np.exp(-mean)
     left, found = uniforms[small] - chance, np.zeros(len(mean))
-    for count in range(1, 30):
+    for count in range(1, 40):
         if not (more := left > 0).any():
             break
         found += more

@@ -136,8 +136,8 @@ def as_model(given: Any) -> Model:
         found = re.match(r"(ew\.)?\w{1,60}", str(given["own"]))
         name = found[0] if found else "YourModel"
         raise InputError(
-            f"These settings are for {name}, whose code a saved file does not hold. Run the cell "
-            f"that defines it, and then ew.load_explorer(saved, model={name}())."
+            f"These settings were made from {given['own']!s:.100}, and a saved file holds no code. "
+            f"Run the cell that defines it, and then ew.load_explorer(saved, model={name}())."
         )
     check_model(given)
     if not isinstance(given, Model):

@@ -1,0 +1,169 @@
+import json
+import threading
+from dataclasses import dataclass
+
+import ipywidgets
+import pytest
+
+import epiwidgets as ew
+from epiwidgets.widgets.framework import Slider
+from epiwidgets.widgets.framework.panel import every_control
+
+SCHOOL = "Boarding school 1978"
+
+
+@dataclass(frozen=True)
+class SIR(ew.Model):
+    """A teacher's own: it shares a built-in's name, and a parameter shares a setting's."""
+
+    compartments = ("S", "I", "R")
+    observed = {"active": "I"}
+    beta: float = ew.parameter(1, (0, 5))
+    days: float = ew.parameter(3, (1, 10))
+    S0: float = ew.parameter(760, (10, 1000), fitted=False)
+    I0: float = ew.parameter(1, (1, 10))
+    frequency: bool = True
+
+    def flows(self, t, S, I, R):
+        N = S + I + R if self.frequency else 1000
+        return [
+            ew.Flow("S", "I", self.beta * S * I / N, infects=True),
+            ew.Flow("I", "R", I / self.days),
+        ]
+
+
+def rebuilt(explorer):
+    head, _, call = explorer.code.rpartition("\n\n")
+    names = {"SIR": SIR}
+    exec(head, names)
+    return eval(call, names)
+
+
+def test_parameters_are_traits_that_drive_the_result():
+    explorer, other = ew.ModelExplorer(), ew.ModelExplorer()
+    slider = ipywidgets.FloatSlider(0.8)
+    ipywidgets.link((slider, "value"), (explorer, "beta"))
+    assert explorer.result.equals(ew.simulate(ew.SEIR(beta=0.8), 150))
+    assert explorer.scene.readouts["Reproduction number R₀"] == "4"
+    assert other.beta == 0.5
+    assert not hasattr(ew.ModelExplorer(ew.SIR()), "sigma")
+    explorer.reset()
+    assert explorer.model == ew.SEIR()
+
+
+def test_code_and_json_rebuild_a_built_in_model_with_its_measures():
+    measures = [ew.Intervention(5, 9), ew.Intervention("1978-01-25"), ew.Intervention(1, 2, 0.1)]
+    model = ew.SEIR(beta=2, interventions=measures, lockdown=ew.Lockdown(8, 0.3))
+    explorer = ew.ModelExplorer(model, SCHOOL, show=["E", "I"], view="equations")
+    assert explorer.model == model.dated("1978-01-22")
+    assert "c(t)" in explorer.scene.html
+    explorer.intervention1 = False
+    for copy in (rebuilt(explorer), ew.load_explorer(explorer.to_json())):
+        assert copy.to_json() == explorer.to_json()
+        assert copy.result.equals(explorer.result)
+
+
+def test_an_own_model_is_saved_by_name_and_asks_for_its_class():
+    explorer = ew.ModelExplorer(SIR(frequency=False), days_=5, days=40)
+    assert explorer.model == SIR(days=5, frequency=False)
+    assert explorer.code.startswith("# Run the cell that defines SIR first.")
+    assert rebuilt(explorer).result.equals(explorer.result)
+    with pytest.raises(ew.InputError, match=r"load_explorer\(saved, model=SIR\("):
+        ew.load_explorer(explorer.to_json())
+    assert ew.load_explorer(explorer.to_json(), model=SIR(frequency=False)).model == explorer.model
+    with pytest.raises(ew.InputError, match=r"made from SIR\(frequency=False\)"):
+        ew.load_explorer(explorer.to_json())
+
+
+def test_opening_a_file_runs_no_code_from_it(tmp_path):
+    marker = tmp_path / "ran"
+    code = f"open({str(marker)!r}, 'w')"
+    saved = json.loads(ew.ModelExplorer().to_json())
+    for model in (code, {"own": code}, [code], "simulate", "os.getcwd"):
+        with pytest.raises(ew.InputError):
+            ew.load_explorer(json.dumps(saved | {"arguments": {"model": model}}))
+    assert not marker.exists()
+
+
+def test_fit_sets_the_sliders_and_respects_what_is_fixed_or_locked():
+    explorer = ew.ModelExplorer(ew.SIR(), SCHOOL, lock={"S0": 760})
+    explorer.fit()
+    explorer.wait()
+    expected = ew.fit(ew.SIR(), ew.load(SCHOOL), fixed={"S0": 760})
+    assert explorer.model == expected.model == explorer.fitted.model
+    assert explorer.scene.table["95 % interval"][0] == "1.64 to 1.77"
+    explorer.update(gamma=0.6, fixed=["gamma"], intervention1=True, intervention1_start=6)
+    assert (explorer.fitted, explorer.scene.table) == (None, None)
+    explorer.fit()
+    explorer.wait()
+    assert explorer.fitted.free == ("beta", "interventions.0.remaining")
+    assert explorer.intervention1_remaining == explorer.fitted.params["interventions.0.remaining"]
+
+
+def test_moving_a_slider_abandons_a_fit(monkeypatch):
+    release, real = threading.Event(), ew.fit
+    monkeypatch.setattr("epiwidgets.fitting.fit", lambda *a, **k: release.wait() and real(*a, **k))
+    explorer = ew.ModelExplorer(SIR(), SCHOOL)
+    explorer.fit()
+    explorer.beta = 4
+    release.set()
+    explorer.wait()
+    assert (explorer.beta, explorer.fitted, explorer.error) == (4, None, "")
+
+
+def test_chance_shows_the_runs_for_the_latest_settings():
+    explorer = ew.ModelExplorer(ew.SIR(S0=200), view="chance", runs=50)
+    explorer.I0 = 1
+    explorer.wait()
+    expected = ew.simulate_runs(ew.SIR(S0=200, I0=1), 150, 50)
+    assert explorer.random_runs["I"].equals(expected["I"])
+    assert (
+        explorer.scene.readouts["Died out before 30 infections"]
+        == f"{100 * expected.chance_of_dying_out:g} %"
+    )
+    assert explorer.scene.charts[1].layers[0].y.sum() == 50
+
+
+def test_lines_on_the_chart_move_an_intervention_and_a_backward_one_is_explained():
+    explorer = ew.ModelExplorer(ew.SIR(), start="2020-03-01", intervention1=True)
+    start, end = explorer.scene.charts[0].layers[-2:]
+    end.on_drag(start.at - (end.at - start.at) / 10)
+    assert explorer.intervention1_end == 15
+    assert "does nothing" in explorer.scene.notes[0]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [ew.Vaccination(), ew.TwoAgeGroups(), ew.Logistic()],
+    ids=repr,
+)
+def test_every_slider_works_at_both_ends_and_every_view_draws(model):
+    explorer = ew.ModelExplorer(model, "Italy", intervention1=True, lockdown=True, days=60, runs=10)
+    for control in every_control(explorer._controls()):
+        if isinstance(control, Slider):
+            before = getattr(explorer, control.name)
+            for value in (control.low, control.high, before):
+                setattr(explorer, control.name, value)
+                assert not explorer.error, (control.name, value)
+                assert "–" not in explorer.scene.summary
+    for view in explorer.VIEWS:
+        explorer.view = view
+        explorer.wait()
+        assert not explorer.error
+        assert explorer.scene.svg()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: ew.ModelExplorer(ew.SIR), "needs brackets"),
+        (lambda: ew.ModelExplorer(ew.load("Italy")), "Expected a model"),
+        (lambda: ew.ModelExplorer(ew.DayLagMap()), "no compartments"),
+        (lambda: ew.ModelExplorer(betta=1), "Did you mean 'beta'"),
+        (lambda: ew.ModelExplorer(show=["X"]), "Choose from: S, E, I, R"),
+        (lambda: ew.ModelExplorer().fit(), "nothing to fit"),
+    ],
+)
+def test_bad_input_is_refused(make, message):
+    with pytest.raises(ew.InputError, match=message):
+        make()
