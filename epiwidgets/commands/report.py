@@ -5,9 +5,10 @@ import sys
 import warnings
 from pathlib import Path
 
-import epiwidgets
+from epiwidgets.commands.reading_options import add_reading_options, reading_options, with_flags
 from epiwidgets.data.bundled import load
 from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.data.reading import read, read_all
 from epiwidgets.errors import InputError
 from epiwidgets.reports.daily import Report, daily_report, words
 from epiwidgets.reports.daily.page import to_html
@@ -34,12 +35,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--weighted", action="store_true", help="give the last three reports more weight in fits"
     )
+    parser.add_argument(
+        "--region",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="a region to take from the files; repeat it for more (default: all of them)",
+    )
+    add_reading_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     out = arguments.out and _checked_target(arguments.out.expanduser())
-    outbreaks = [each for name in dict.fromkeys(arguments.sources) for each in _outbreaks(name)]
-    report = daily_report(outbreaks, arguments.date, weighted=arguments.weighted)
+    report = daily_report(_outbreaks(arguments), arguments.date, weighted=arguments.weighted)
     out = out or Path(f"report-{report.date.date()}.html")
     if out.suffix.lower() == ".pdf":
         content = _pdf(report)
@@ -65,11 +73,39 @@ def _checked_target(out: Path) -> Path:
     return out
 
 
-def _outbreaks(name: str) -> list[Outbreak]:
-    path = Path(name).expanduser()
-    if path.is_file() or path.suffix.lower() in _TABLE_ENDINGS or len(path.parts) > 1:
-        return [epiwidgets.read(path)]
-    return [load(name)]
+def _outbreaks(arguments: argparse.Namespace) -> list[Outbreak]:
+    found: dict[str, Outbreak] = {}
+    if arguments.region and not any(map(_is_file, arguments.sources)):
+        raise InputError("--region chooses from a file. Name bundled regions without it.")
+    for source in arguments.sources:
+        for outbreak in _read(source, arguments) if _is_file(source) else [load(source)]:
+            twin = found.setdefault(outbreak.name, outbreak)
+            # A publisher's sister files each give the same joined figures.
+            if twin is not outbreak and not twin.frame.equals(outbreak.frame):
+                name = f"{outbreak.name} ({source})"
+                found[name] = Outbreak(
+                    outbreak.frame, name, population=outbreak.population, credit=outbreak.credit
+                )
+    return list(found.values())
+
+
+def _is_file(source: str) -> bool:
+    path = Path(source)
+    return path.is_file() or path.suffix.lower() in _TABLE_ENDINGS or len(path.parts) > 1
+
+
+def _read(source: str, arguments: argparse.Namespace) -> list[Outbreak]:
+    """Return the file's regions: those named with --region, or else all."""
+    path, options = Path(source).expanduser(), reading_options(arguments)
+    try:
+        outbreaks = [read(path, region, **options) for region in arguments.region]
+        outbreaks = outbreaks or read_all(path, **options)
+    except InputError as error:
+        raise InputError(f"{source}: {with_flags(error)}") from None
+    for outbreak in outbreaks:
+        for note in outbreak.notes:
+            _say(f"{outbreak.name}: {with_flags(note)}")
+    return outbreaks
 
 
 def _pdf(report: Report) -> bytes:

@@ -43,9 +43,12 @@ def fatality_ratio(outbreak: Outbreak) -> pd.Series:
 
     This is not the risk of dying: it leaves out undiagnosed cases, and deaths still to come.
     """
-    cases = known_totals(outbreak)
-    ratio = known_totals(outbreak, "deaths") / cases.where(cases > 0)
-    return ratio.reindex(outbreak.dates).rename("fatality_ratio")
+    cases, deaths = (
+        known_totals(outbreak, name).reindex(outbreak.dates).to_numpy()
+        for name in ("confirmed", "deaths")
+    )
+    ratio = deaths / np.where(cases > 0, cases, np.nan)
+    return pd.Series(ratio, outbreak.dates, name="fatality_ratio")
 
 
 def hidden_cases(
@@ -73,8 +76,9 @@ def hidden_cases(
     if not (isinstance(delay, numbers.Real) and 0 <= float(delay) <= 365):
         raise InputError(f"The delay is {delay!r}. Give a number of days from 0 to 365.")
     cases, deaths = known_totals(outbreak), known_totals(outbreak, "deaths")
-    start = outbreak.reached(_LOCAL_SPREAD)
-    if start is None:
+    local = cases.to_numpy() >= _LOCAL_SPREAD
+    start = cases.index[local.argmax()]
+    if not local.any():
         raise InputError(
             f"{outbreak.name} has fewer than {_LOCAL_SPREAD} confirmed cases by "
             f"{outbreak.end.date()}, too few to work back from deaths. Choose a later date."

@@ -65,7 +65,9 @@ def _summary(section: Section) -> str:
     chart = comparison(section)
     figure = ""
     if chart is not None:
-        figure = f'<figure tabindex="0">{to_svg([chart], width=720, height=380)}</figure>'
+        sizes = ((720, 430), (380, 520))
+        pictures = (to_svg([chart], width=wide, height=tall) for wide, tall in sizes)
+        figure = f"<figure>{''.join(pictures)}</figure>"
     remark = f'<p class="small">{escape(section.remark)}</p>' * bool(section.remark)
     return (
         f'<section class="summary"><h2>{escape(section.title)}</h2>'

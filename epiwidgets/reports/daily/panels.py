@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from epiwidgets import text
 from epiwidgets.charts import Axis, Bars, Chart, ErrorBars, HLine, Layer, Line, Points, styles
 from epiwidgets.errors import InputError
-from epiwidgets.forecasting.indicators import fatality_ratio, hidden_cases
+from epiwidgets.forecasting.indicators import DELAY, fatality_ratio, hidden_cases
 from epiwidgets.forecasting.totals import calendar
 from epiwidgets.reports.daily.region import RegionReport
 from epiwidgets.reports.daily.words import decimals
@@ -22,7 +22,7 @@ _FORECAST = styles.FORECAST.but(dash="solid", width=1.3)
 _FITTED = styles.FORECAST.but(width=1.5)
 _ESTIMATE = styles.CONFIRMED.but(marker="circle", width=1)
 _NO_CASES, _NO_DEATHS = "No counts of cases.", "No counts of deaths."
-_NO_FIT = "Not enough data for a fit."
+_NO_FIT = "Not enough data."
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +53,13 @@ def panels(
         log: Whether counts of people go on a log axis.
         dates: Replaces the horizontal axis, which by default is `period(region)`.
     """
-    across = dates or period(region)
+    dates = dates or period(region)
     made = []
     for place in places:
         title, draw = list(_PANELS.items())[place]
+        across = dates
+        if draw is _estimated:  # It runs that much earlier than the deaths it comes from.
+            across = replace(dates, low=dates.low - math.ceil(DELAY) * _DAY)
         drawing = draw(region, across.low, log)
         if isinstance(drawing, str):
             made.append(Panel(title, None, drawing))
@@ -101,15 +104,15 @@ def _estimated(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing
     if region.outbreak is None or not len(region.case_totals):
         return _NO_CASES
     if not region.deaths > 0:
-        return _NO_DEATHS if math.isnan(region.deaths) else "No deaths to work back from."
+        return _NO_DEATHS if math.isnan(region.deaths) else "No deaths so far."
     try:
         estimated = hidden_cases(region.outbreak)["estimated"]
     except InputError:
-        return "Too few days with 50 cases."
-    if estimated.index[-1] <= start:
-        return "Too early to work back from deaths."
+        return "Starts at 50 cases."
     dates, totals = _since(region.case_totals, start)
     back, implied = _since(estimated, start)
+    if not len(implied):
+        return "No recent counts of deaths."
     layers = [
         Points("Reported", dates, totals, styles.CONFIRMED),
         Points("From deaths", back, implied, styles.DEATHS.but(hollow=True)),
@@ -142,7 +145,7 @@ def _refits(region: RegionReport, start: pd.Timestamp, name: str, axis: Axis) ->
     if not on_show.any():
         return _NO_FIT
     kept, doubtful = on_show & enough, on_show & ~enough
-    layers = [
+    layers: list[Layer] = [
         ErrorBars("Fitted", dates[kept], low[kept], high[kept], _ESTIMATE),
         Points("Fitted", dates[kept], value[kept], _ESTIMATE),
         Points("Too few data", dates[doubtful], value[doubtful], styles.NEUTRAL.but(hollow=True)),
@@ -155,7 +158,7 @@ def _refits(region: RegionReport, start: pd.Timestamp, name: str, axis: Axis) ->
 def _new_cases(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
     dates, totals = _since(region.case_totals, start - _DAY)
     if len(totals) < 2:
-        return "Needs two counts of cases."
+        return "Needs two reports."
     # After days with no report, the rise is shared among them.
     daily = np.diff(totals) / (np.diff(dates) / _DAY)
     layers: list[Layer] = [Bars("Reported", dates[1:], daily, styles.NEW)]
@@ -170,14 +173,14 @@ def _new_cases(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing
 
 def _rho(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
     if region.rho_by_date is None:
-        return "Needs daily counts of cases."
+        return "Needs daily cases."
     dates, values = _since(region.rho_by_date, start)
     known = values[np.isfinite(values)]
     if not len(known):
-        return "Needs nine days with cases."
+        return "Too few days of cases."
     # The first values divide by a handful of cases, and would squash the rest.
     top = max(_round_up(1.05 * max(min(known.max(), 7.5), known[-1])), 2)
-    layers = [
+    layers: list[Layer] = [
         HLine("", 1),
         Line("", dates, values, _ESTIMATE),
         Points("ρ", dates, values, _ESTIMATE),
@@ -199,10 +202,10 @@ def _deaths(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
 
 def _fatality(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
     if region.outbreak is None or not (len(region.case_totals) and len(region.death_totals)):
-        return "Needs counts of cases and deaths."
+        return "Needs cases and deaths."
     dates, ratio = _since(fatality_ratio(region.outbreak).dropna(), start)
     if not len(ratio):
-        return "No cases to divide by."
+        return "No cases so far."
     axis = Axis("Share", percent=True, low=0, high=_round_up(max(1.05 * ratio.max(), 0.01)))
     layers = [Points("Deaths ÷ cases", dates, ratio, styles.DEATHS)]
     return axis, layers, f"Deaths are {text.percent(ratio[-1])} of confirmed cases."

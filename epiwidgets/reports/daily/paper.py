@@ -30,7 +30,8 @@ class Paper:
         self._begin()
 
     def _begin(self) -> None:
-        self._figure = Figure(figsize=(_PAGE_WIDTH / 25.4, _PAGE_HEIGHT / 25.4), layout="none")
+        self._figure = Figure(figsize=(_PAGE_WIDTH / 25.4, _PAGE_HEIGHT / 25.4))
+        self._figure.set_layout_engine("none")
         self.y = 0.0
 
     def finish(self) -> None:
@@ -53,8 +54,8 @@ class Paper:
 
     def write(self, words: str, x: float, baseline: float, size: float, **look: Any) -> None:
         """Write one line. Dollar signs are text, not mathematics."""
-        look = {"color": INK, "fontsize": size, "parse_math": False} | look
-        self._figure.text(*_place(x, baseline), words, **look)
+        look.setdefault("color", INK)
+        self._figure.text(*_place(x, baseline), words, fontsize=size, parse_math=False, **look)
 
     def heading(self, words: str, after: float = 2) -> None:
         look = {"color": ACCENT, "weight": "bold", "family": "serif"}

@@ -127,7 +127,7 @@ class RegionReport:
     @cached_property
     def forecast(self) -> Forecast | None:
         """The forecast, with the days that the report was still testing."""
-        return self.fit and self.fit.forecast(self.fit.experimental_horizon)
+        return None if self.fit is None else self.fit.forecast(self.fit.experimental_horizon)
 
     @cached_property
     def expected(self) -> pd.DataFrame | None:

@@ -26,7 +26,7 @@ def headline(region: RegionReport) -> dict[str, str]:
     return {
         "Confirmed cases": text.count(region.cases),
         "New that day": text.count(region.new_cases),
-        "Per 100,000": decimals(region.incidence, 1),
+        "Per 100,000": _incidence(region),
         "Growth ρ": decimals(region.rho),
         "Deaths": text.count(region.deaths),
         "Fatality ratio": _percent(region.fatality),
@@ -72,7 +72,7 @@ def overview_row(region: RegionReport) -> list[Cell]:
     return [
         Cell(text.count(region.cases), region.cases),
         Cell(text.count(region.new_cases), region.new_cases),
-        Cell(decimals(region.incidence, 1), region.incidence),
+        Cell(_incidence(region), region.incidence),
         Cell(decimals(region.rho), region.rho),
         Cell(text.count(region.deaths), region.deaths),
         Cell(_percent(region.fatality), region.fatality),
@@ -86,6 +86,10 @@ def as_of(region: RegionReport) -> str:
     if region.latest is None or region.latest == region.date:
         return ""
     return f"to {text.day(region.latest, year=region.latest.year != region.date.year)}"
+
+
+def _incidence(region: RegionReport) -> str:
+    return decimals(region.incidence, 2 if region.incidence < 1 else 1)
 
 
 def _percent(share: float) -> str:

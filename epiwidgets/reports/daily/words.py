@@ -22,7 +22,7 @@ OVERVIEW_KEY = (
     "Fatality is deaths over confirmed cases. Groups A, B and C get forecasts of 3, 2 and 1 days. "
     "A dash marks a figure that cannot be had."
 )
-TRIAL = "* Days 4 and 5 were still on trial in the original report."
+TRIAL = "Days marked * are experimental."
 
 
 def methods(weighted: bool) -> dict[str, str]:
@@ -39,7 +39,7 @@ def methods(weighted: bool) -> dict[str, str]:
         "Who gets a forecast": (
             "A region needs four reports in a row above 100 cases, and one above 200. With 4 to 6 "
             "such reports it gets one day (group C), with 7 to 9 two days (B), and with 10 or "
-            "more three (A). A fourth day from 13 reports and a fifth from 16 are on trial."
+            "more three (A). A fourth day from 13 reports and a fifth from 16 are experimental."
         ),
         "How far to trust it": (
             "Forecasts carry 99 % prediction intervals. They assume that the curve is right and "
@@ -63,6 +63,12 @@ def methods(weighted: bool) -> dict[str, str]:
             "From the 50th confirmed case on, deaths are averaged over five days, divided by a "
             "lethality of 1 % and moved back, half by 18 days and half by 19. The estimate "
             "therefore ends 19 days before the data, and doubles if the lethality is halved."
+        ),
+        "Highlights": (
+            "They are computed from the figures, and compare only regions that are up to date. "
+            "A region with 200 cases or fewer is named for its ρ only if its incidence is high. "
+            "In the chart of ρ against incidence, the dotted lines mark ρ = 1 and the incidence "
+            "that the highlights watch, and a very high ρ is drawn at the top, with its value."
         ),
         "Fatality ratio": (
             "Deaths over confirmed cases is not the risk of dying. Undiagnosed cases make it too "

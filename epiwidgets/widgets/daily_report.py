@@ -1,0 +1,182 @@
+"""`DailyReport`: one region's page of the daily report, on any day."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from epiwidgets.charts import Axis, Chart, Points, styles
+from epiwidgets.data.bundled import load
+from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
+from epiwidgets.reports.daily import RegionReport, daily_report, tables, words
+from epiwidgets.reports.daily.page import to_html
+from epiwidgets.reports.daily.panels import Panel, panels, period
+from epiwidgets.reports.daily.region import refits_of
+from epiwidgets.reports.daily.report import ORIGINAL_DATE
+from epiwidgets.widgets.framework import (
+    Action,
+    Checkbox,
+    Control,
+    Data,
+    DateSlider,
+    Day,
+    Explorer,
+    Flag,
+    Option,
+    RegionChoice,
+    Scene,
+)
+
+_DAY = np.timedelta64(1, "D")
+_DAYS_KEPT = 140
+# The panels of each view, by their places among the eight.
+_SHOWN = {"all": range(8), "cases": (0, 1), "fit": (2, 3), "growth": (4, 5), "deaths": (6, 7)}
+
+
+class DailyReport(Explorer):
+    """The daily report's eight panels and forecast table, using nothing after the chosen date.
+
+    Args:
+        data: An outbreak. By default, Italy on 24 March 2020.
+        **options: What every explorer takes, and the settings `date` (the last day of data used),
+            `weighted`, `log_scale` and `view` (`"all"`, or the pair of panels `"cases"`, `"fit"`,
+            `"growth"` or `"deaths"`).
+    """
+
+    TITLE = "Daily report"
+    VIEWS: ClassVar = {
+        "all": "All eight",
+        "cases": "Cases",
+        "fit": "a and K",
+        "growth": "Growth",
+        "deaths": "Deaths",
+    }
+    HEIGHT = 125
+    CONTROLS_ABOVE = True
+
+    data = Data()
+    date = Day()
+    weighted = Flag(False)
+    view = Option(VIEWS)
+
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        opening = {"data": load("Italy"), "date": ORIGINAL_DATE} if data is None else {"data": data}
+        super().__init__(**opening | options)
+
+    @property
+    def result(self) -> pd.DataFrame:
+        """The forecast by date: `median`, and the `low` and `high` ends of its 99 % interval."""
+        region = self._diary.region(self.date)
+        if region.expected is None:
+            raise InputError(tables.about_the_fit(region))
+        return region.expected
+
+    def save(self, path: str | Path) -> None:
+        """Save the page (.html, .pdf), the picture (.png, .svg), its numbers or the settings."""
+        ending = Path(path).suffix.lower()
+        if ending in (".html", ".pdf"):
+            Path(path).write_bytes(self._page(ending))
+        else:
+            super().save(path)
+
+    def _page(self, ending: str) -> bytes:
+        report = daily_report([self.data], self.date, weighted=self.weighted)
+        if ending == ".html":
+            return to_html(report).encode("utf-8")
+        from epiwidgets.reports.daily.pdf import to_pdf  # matplotlib is slow to import.
+
+        return to_pdf(report)
+
+    def _download_page(self) -> None:
+        name = f"report-{self.date.date()}.html"
+        self._companion.download(name, "text/html", self._page(".html"))
+
+    def _react(self, changed: set[str]) -> None:
+        if changed & {"data", "weighted"}:
+            self._diary = _Diary(self.data, self.weighted)
+
+    def _settings_for_data(self) -> dict[str, Any]:
+        # The date stays where it can, so that regions are compared on the same day.
+        suits = self.date is not None and self.data.start <= self.date <= self.data.end
+        return {"date": self.date if suits else self.data.end}
+
+    def _presets(self) -> Mapping[str, Mapping[str, Any]]:
+        return {
+            "Iran, the report's sample": {"data": "Iran", "date": "2020-03-20", "weighted": False},
+            "Italy, weighted": {"data": "Italy", "date": ORIGINAL_DATE, "weighted": True},
+            "Portugal, 24 March": {"data": "Portugal", "date": ORIGINAL_DATE, "weighted": False},
+            "Cataluña, 25 March": {"data": "Cataluña", "date": "2020-03-25", "weighted": False},
+        }
+
+    def _controls(self) -> Sequence[Control]:
+        first = min(self.data.start, self.data.end - _DAY)
+        return [
+            RegionChoice(),
+            DateSlider("date", "Last day of data", first, self.data.end),
+            Checkbox("weighted", "Weighted", help="The last three reports count ten times"),
+            Action(
+                "page", "Print…", self._download_page, help="Download this page as HTML, to print"
+            ),
+        ]
+
+    def _scene(self) -> Scene:
+        return self._diary.scene(self.date, self.view, self.log_scale)
+
+    def close(self) -> None:
+        """Free the explorer, and the days that it has kept."""
+        super().close()
+        self.__dict__.pop("_diary", None)
+
+
+class _Diary:
+    """One region's days. All are fitted at once, and a day that has been drawn is kept."""
+
+    def __init__(self, data: Outbreak, weighted: bool) -> None:
+        self._data, self._weighted = data, weighted
+        self._refits = refits_of([data], weighted)[0]
+        self.scene = lru_cache(_DAYS_KEPT)(self._scene)
+
+    def region(self, date: pd.Timestamp) -> RegionReport:
+        return RegionReport(self._data, date, self._weighted, self._refits)
+
+    def _scene(self, date: pd.Timestamp, view: str, log: bool) -> Scene:
+        region = self.region(date)
+        if region.latest is None:
+            raise InputError(f"{tables.about_the_fit(region)} Choose another date or region.")
+        dates = _whole_weeks(period(region))
+        shown = panels(region, _SHOWN[view], log=log, dates=dates)
+        return Scene(
+            [_chart(panel, dates, 1 if view == "all" else 2.3) for panel in shown],
+            tables.headline(region),
+            table=_on_its_side(tables.forecast_table(region)),
+            notes=[" ".join([tables.about_the_fit(region), *region.notes, words.NOTICE])],
+            columns=4 if view == "all" else 2,
+        )
+
+
+def _whole_weeks(dates: Axis) -> Axis:
+    """Widen an axis to Mondays, so that it seldom changes as the date moves. It has no label."""
+    low, high = dates.low, dates.high
+    return Axis(" ", low=low - low.weekday() * _DAY, high=high + -high.weekday() % 7 * _DAY)
+
+
+def _chart(panel: Panel, dates: Axis, height: float) -> Chart:
+    """An empty panel keeps its place and says why, so that the others do not jump."""
+    if chart := panel.chart:
+        return replace(chart, height=height)
+    reason = Points("", [dates.low], [0.45], styles.NEUTRAL.but(opacity=0), names=[panel.reason])
+    summary = f"{panel.title}: {panel.reason}"
+    return Chart(dates, Axis(low=0, high=1), [reason], summary, title=panel.title, height=height)
+
+
+def _on_its_side(table: pd.DataFrame | None) -> pd.DataFrame | None:
+    """A column a day takes three lines, not six."""
+    if table is None:
+        return None
+    rows = np.column_stack([table.columns, table.to_numpy().T])
+    return pd.DataFrame(rows[1:], columns=rows[0])

@@ -1,0 +1,162 @@
+"""`HiddenCasesExplorer`: how many cases the deaths imply."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiwidgets import text
+from epiwidgets.charts import Axis, Band, Chart, HLine, Layer, Line, Points, VLine, styles
+from epiwidgets.data.bundled import load
+from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
+from epiwidgets.forecasting.indicators import DELAY, LETHALITY, hidden_cases
+from epiwidgets.reports.daily.report import ORIGINAL_DATE
+from epiwidgets.widgets.framework import (
+    Checkbox,
+    Control,
+    Data,
+    DateSlider,
+    Day,
+    Explorer,
+    Flag,
+    Number,
+    RegionChoice,
+    Scene,
+    Slider,
+)
+
+_DAY = np.timedelta64(1, "D")
+_ESTIMATE = styles.NEW.but(width=3)
+
+
+class HiddenCasesExplorer(Explorer):
+    """Work back from deaths to all cases, with the lethality and the delay on sliders.
+
+    Args:
+        data: An outbreak with confirmed cases and deaths. By default, Italy on 24 March 2020.
+        **options: What every explorer takes, and the settings `date` (the last day of data used),
+            `lethality` (a share of one), `delay` (days from onset to death), `show_range` and
+            `log_scale`.
+    """
+
+    TITLE = "Hidden cases"
+
+    data = Data()
+    date = Day()
+    lethality = Number(LETHALITY, low=1e-5, high=1)
+    delay = Number(DELAY, low=0, high=365)
+    show_range = Flag(False)
+
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        opening = {"data": load("Italy"), "date": ORIGINAL_DATE} if data is None else {"data": data}
+        super().__init__(**opening | options)
+
+    @property
+    def result(self) -> pd.DataFrame:
+        """The `estimated`, `confirmed` and `undiagnosed` totals by date."""
+        return hidden_cases(self._known(), self.lethality, self.delay)
+
+    def _known(self) -> Outbreak:
+        return self.data.between(None, self.date)
+
+    def _settings_for_data(self) -> dict[str, Any]:
+        # The date stays where it can, so that regions are compared on the same day.
+        start = self.data.reached(50)
+        suits = None not in (start, self.date) and start < self.date <= self.data.end
+        return {"date": self.date if suits else self.data.end}
+
+    def _presets(self) -> Mapping[str, Mapping[str, Any]]:
+        return {
+            "The report: 1 %, 18.5 days": {"lethality": LETHALITY, "delay": DELAY},
+            "Half as lethal": {"lethality": LETHALITY / 2, "delay": DELAY},
+            "Twice as lethal": {"lethality": LETHALITY * 2, "delay": DELAY},
+            "As if there were no delay": {"lethality": LETHALITY, "delay": 0},
+        }
+
+    def _controls(self) -> Sequence[Control]:
+        end = self.data.end
+        first = min((self.data.reached(50) or self.data.start) + _DAY, end - _DAY)
+        return [
+            RegionChoice(needs=("confirmed", "deaths")),
+            DateSlider("date", "Last day of data", first, end),
+            Slider(
+                "lethality",
+                "Lethality",
+                0.001,
+                0.2,
+                log=True,
+                percent=True,
+                help="The share of all cases, diagnosed or not, that die",
+            ),
+            Slider("delay", "Delay from onset to death", 0, 35, step=0.5, unit="days"),
+            Checkbox("show_range", "Shade half to twice this lethality"),
+        ]
+
+    def _scene(self) -> Scene:
+        known = self._known()
+        table = hidden_cases(known, self.lethality, self.delay)
+        day, estimated = table.index[-1], table["estimated"].iloc[-1]
+        if not estimated > 0:
+            raise InputError(
+                f"{known.name} has no deaths by {text.day(known.end)} to work back from. "
+                "Choose a later date."
+            )
+        confirmed = table["confirmed"].iloc[-1]
+        share = table["confirmed"].to_numpy() / table["estimated"].where(lambda n: n > 0).to_numpy()
+        readouts = {
+            "Estimate reaches": text.day(day, year=True),
+            "All cases by then": text.count(estimated),
+            "Confirmed by then": text.count(confirmed),
+            "Share confirmed": text.percent(share[-1], 2),
+        }
+        # The left end stays put while the delay moves.
+        start = min((known.reached(50) or known.start) - 21 * _DAY, day - 7 * _DAY)
+        dates = Axis(low=start, high=known.end + _DAY)
+        charts = [self._totals(known, table, replace(dates, label=" "))]
+        notes = self._doubts(estimated, confirmed)
+        if np.isfinite(share).any():
+            charts.append(_shares(table.index, share, dates))
+        return Scene(charts, readouts, notes=notes)
+
+    def _totals(self, known: Outbreak, table: pd.DataFrame, dates: Axis) -> Chart:
+        days, estimated = table.index, table["estimated"].to_numpy()
+        layers: list[Layer] = [
+            Line("All cases, from deaths", days, estimated, _ESTIMATE),
+            Points("Confirmed C", known.dates, known.total, styles.CONFIRMED),
+            Points("Deaths D", known.dates, known.series("deaths"), styles.DEATHS),
+        ]
+        if self.delay:
+            layers.append(VLine("estimate ends", days[-1]))
+        if self.show_range:
+            layers.insert(0, Band(layers[0].label, days, estimated / 2, estimated * 2, _ESTIMATE))
+        summary = (
+            f"Deaths imply {text.count(estimated[-1])} cases in {known.name} by "
+            f"{text.day(days[-1])}."
+        )
+        people = Axis("Total people", log=self.log_scale, low=1 if self.log_scale else None)
+        return Chart(dates, people, layers, summary, height=0.68)
+
+    def _doubts(self, estimated: float, confirmed: float) -> list[str]:
+        if estimated < confirmed:
+            return [
+                "These assumptions give fewer cases than were confirmed. The lethality is too "
+                "high, the delay is too short, or deaths are being missed."
+            ]
+        if estimated > (self.data.population or np.inf):
+            return ["These assumptions give more cases than people. The lethality is too low."]
+        if np.isnan(confirmed):
+            return ["There is no count of confirmed cases for the day that the estimate reaches."]
+        return []
+
+
+def _shares(days: pd.DatetimeIndex, share: np.ndarray, dates: Axis) -> Chart:
+    layers: list[Layer] = [
+        Points("Share of all cases that was confirmed", days, share, styles.CONFIRMED),
+        HLine("all", 1),
+    ]
+    summary = f"Confirmed cases reach {text.percent(np.nanmax(share), 2)} of the estimate at most."
+    axis = Axis("Share", percent=True, high=1.2 if np.nanmax(share) > 1.2 else None)
+    return Chart(dates, axis, layers, summary, height=0.42)

@@ -1,0 +1,105 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import epiwidgets as ew
+
+
+def outbreak(confirmed, deaths=None, step="D"):
+    dates = pd.date_range("2020-03-01", periods=len(confirmed), freq=step)
+    return ew.Outbreak(pd.DataFrame({"confirmed": confirmed, "deaths": deaths}, dates))
+
+
+@pytest.mark.parametrize(
+    ("region", "last_day", "expected"),
+    [
+        ("Italy", "2020-03-24", 1.195),
+        ("Portugal", "2020-03-24", 2.38),
+        ("Austria", "2020-03-24", 2.48),
+        ("Slovenia", "2020-03-24", 2.94),
+        ("Cataluña", "2020-03-25", 2.79),
+    ],
+)
+def test_rho_matches_the_reference_and_belongs_to_the_day_before(region, last_day, expected):
+    rho = ew.rho(ew.load(region).between(None, last_day))
+    assert rho.iloc[-2] == pytest.approx(expected, abs=0.005)
+    assert np.isnan(rho.iloc[-1])
+
+
+@given(st.lists(st.sampled_from([0, 0, 0, 1, 7, 250]), min_size=1, max_size=30))
+def test_rho_is_the_formula_and_a_zero_denominator_is_a_gap(n):
+    expected = np.full(len(n), np.nan)
+    for t in range(8, len(n)):  # The first row's new cases are unknown.
+        if before := n[t - 5] + n[t - 6] + n[t - 7]:
+            expected[t - 1] = (n[t] + n[t - 1] + n[t - 2]) / before
+    np.testing.assert_allclose(ew.rho(outbreak(np.cumsum(n))), expected)
+
+
+def test_rho_is_two_when_cases_double_in_five_days():
+    rho = ew.rho(outbreak(100 * 2 ** (np.arange(20) / 5))).dropna()
+    np.testing.assert_allclose(rho, np.full(12, 2))
+
+
+def test_a_missing_day_or_a_falling_total_leaves_gaps_and_nothing_else():
+    totals = 10.0 * np.arange(40)
+    totals[12] = np.nan
+    assert set(ew.rho(outbreak(totals)).dropna()) == {1}
+    totals[25:] -= 200
+    rho = ew.rho(outbreak(totals))
+    assert set(rho.dropna()) == {1}
+    assert rho.iloc[24:27].isna().all()
+
+
+def test_rho_refuses_weekly_reports():
+    with pytest.raises(ew.InputError, match="Use daily figures"):
+        ew.rho(outbreak([10, 50, 200, 900], step="7D"))
+
+
+def test_the_fatality_ratio_has_gaps_without_cases_or_a_count_of_deaths():
+    ratio = ew.fatality_ratio(outbreak([0, 0, 10, 40, 50], [0, 1, 1, np.nan, 10]))
+    np.testing.assert_allclose(ratio, [np.nan, np.nan, 0.1, np.nan, 0.2])
+
+
+def test_irans_incidence_is_the_reports():
+    assert round(ew.load("Iran").per_100k()["2020-03-20"]) == 23
+
+
+def test_hidden_cases_follow_the_recipe_done_with_daily_deaths():
+    italy = ew.load("Italy")
+    daily = italy.series("new_deaths").rolling(5, center=True).mean() / 0.01
+    placed = (daily.shift(-18) + daily.shift(-19)) / 2
+    table = ew.hidden_cases(italy)
+    days = slice("2020-02-10", "2020-05-05")
+    np.testing.assert_allclose(table["estimated"].diff()[days], placed[days])
+    np.testing.assert_allclose(table["undiagnosed"], table["estimated"] - table["confirmed"])
+    assert (italy.reached(50) - table.index[0]).days == 18
+    assert (italy.end - table.index[-1]).days == 19
+
+
+@pytest.mark.parametrize("delay", [0, 10, 12.25, 18.5])
+def test_hidden_cases_recover_a_known_outbreak(delay):
+    days = np.arange(60)
+    found = ew.hidden_cases(
+        outbreak(0.1 * (5000 + 200 * days), 0.02 * (5000 + 200 * (days - delay))), 0.02, delay
+    )
+    when = (found.index - pd.Timestamp("2020-03-01")).days
+    np.testing.assert_allclose(found["estimated"], 5000 + 200 * when)
+
+
+@pytest.mark.parametrize(
+    ("call", "remedy"),
+    [
+        (lambda: ew.hidden_cases(ew.load("Italy"), lethality=0), "0.01 is 1 %"),
+        (lambda: ew.hidden_cases(ew.load("Italy"), lethality=2), "0.01 is 1 %"),
+        (lambda: ew.hidden_cases(ew.load("Italy"), delay=float("nan")), "from 0 to 365"),
+        (lambda: ew.hidden_cases(outbreak([10, 49], [0, 1])), "fewer than 50"),
+        (lambda: ew.hidden_cases(outbreak([10, 50], [0, 1])), "later date"),
+        (lambda: ew.fatality_ratio(outbreak([1, 2])), "no 'deaths'"),
+        (lambda: ew.rho("Italy"), "ew.load"),
+    ],
+)
+def test_bad_input_says_what_to_do(call, remedy):
+    with pytest.raises(ew.InputError, match=remedy):
+        call()
