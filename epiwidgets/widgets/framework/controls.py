@@ -88,9 +88,10 @@ class Checkbox(_Bound):
 
 @dataclass(frozen=True)
 class TextBox(_Bound):
-    """A line of text."""
+    """A line of text. Unless `live`, it counts only on Enter or on leaving the box."""
 
     placeholder: str = ""
+    live: bool = True
 
 
 @dataclass(frozen=True)

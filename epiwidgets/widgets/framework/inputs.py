@@ -185,7 +185,8 @@ class CheckboxInput(Input):
 
 class TextInput(Input):
     def build(self) -> ipywidgets.DOMWidget:
-        return self.listen(ipywidgets.Text(placeholder=self.control.placeholder, **self.words))
+        options = {"placeholder": self.control.placeholder, "continuous_update": self.control.live}
+        return self.listen(ipywidgets.Text(**options, **self.words))
 
 
 class ActionInput(Input):
