@@ -108,6 +108,9 @@ def lay_out(
     dates = any(holds_dates(layer.x) for layer in chart.layers if hasattr(layer, "x"))
     x_kind, y_kind = kind_of(chart.x, dates), kind_of(chart.y, False)
     placed = [(layer, *_placed(layer, x_kind, y_kind)) for layer in chart.layers]
+    if y_kind == "log" and not any(np.isfinite(ys).any() for _, xs, ys in placed if xs.size):
+        # With nothing above zero, a log axis would be blank.
+        return lay_out(replace(chart, y=Axis(chart.y.label, percent=chart.y.percent)), size)
     ranged = [(xs, ys) for layer, xs, ys in placed if getattr(layer, "sets_range", True)]
     x = fit_scale(chart.x, x_kind, [xs for xs, _ in ranged], vertical=False)
     visible = [ys[..., (xs >= x.low) & (xs <= x.high)] if xs.size == ys.shape[-1] else ys

@@ -106,6 +106,8 @@ def fit_scale(axis: Axis, kind: Kind, shown: list[np.ndarray], *, vertical: bool
     if kind == "log":
         # A curve that decays for ever must not squash everything else.
         low = max(low, high - _MOST_DECADES)
+        if high <= fixed_low:  # A floor that hides everything gives way.
+            fixed_low = math.nan
     low = low if math.isnan(fixed_low) else fixed_low
     high = high if math.isnan(fixed_high) else fixed_high
     if high - low <= 1e-9 * abs(high):

@@ -31,7 +31,7 @@ def compare_lockdowns(
     start: pd.Timestamp,
     *,
     limit: float,
-    on: pd.Timestamp,
+    on: pd.Timestamp | None,
 ) -> dict[str, dict[str, object]]:
     """Sum up each named lockdown, after a first entry for none.
 
@@ -40,10 +40,10 @@ def compare_lockdowns(
         lockdowns: The scenarios, by name.
         start: The date of day 0.
         limit: The most active cases that hospitals can cope with.
-        on: The date for `active_at_end`.
+        on: The date for `active_at_end`, if any.
     """
     unchecked = scenario(model, None, start)
-    day = (on - start).days
+    day = -1 if on is None else (on - start).days
     rows: dict[str, dict[str, object]] = {}
     for name, lockdown in ({NO_LOCKDOWN: None} | dict(lockdowns)).items():
         run = scenario(model, lockdown, start)

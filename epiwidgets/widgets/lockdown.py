@@ -48,10 +48,10 @@ class LockdownExplorer(SIRDSliders):
         data: An outbreak, whose first date is day 0. By default, Italy to 11 March 2020.
         model: A `SIRD` to start from, such as `fit.model`, with or without a lockdown.
         **options: What every explorer takes, the parameters of `SIRD`, and the settings `start`,
-            `remaining`, `lag`, `capacity` (ventilators), `ventilated` (the share of active cases
-            that needs one), `planned_end` (a marker only: the model's lockdown goes on),
-            `scenarios`, `days`, `show_data`, `log_scale` and `view` (`"active"`, `"deaths"` or
-            `"reproduction"`).
+            `remaining`, `lag`, `capacity` (ventilators, or None), `ventilated` (the share of
+            active cases that needs one), `planned_end` (a marker only: the model's lockdown goes
+            on), `scenarios`, `days`, `show_data`, `log_scale` and `view` (`"active"`, `"deaths"`
+            or `"reproduction"`).
     """
 
     TITLE = "Lockdown scenarios"
@@ -64,9 +64,9 @@ class LockdownExplorer(SIRDSliders):
     part_of_day = Number(0, low=0, high=1)
     remaining = Number(0.5, low=0, high=1)
     lag = Number(7, low=0, high=1000)
-    capacity = Number(1000, low=0)
+    capacity = Number(1000, low=0, optional=True)
     ventilated = Number(0.1, low=0.001, high=1)
-    planned_end = Day()
+    planned_end = Day(optional=True)
     days = Whole(90, low=2, high=1000)
     show_data = Flag(True)
     scenarios = KeptLockdowns({}, kept=True)
@@ -134,7 +134,7 @@ class LockdownExplorer(SIRDSliders):
         italy = self.data.name == ITALY.region and first <= decided <= self.data.end
         return epidemic | {
             "start": decided if italy else start,
-            "planned_end": ITALY_PLANNED_END if italy else start + pd.DateOffset(days=28),
+            "planned_end": ITALY_PLANNED_END if italy else None,
             "capacity": float(f"{max(run.peak / 15, 1):.1g}"),
             "days": min(max(90, 2 * day, round(1.3 * self.data.days[-1])), 1000),
         }
@@ -180,21 +180,24 @@ class LockdownExplorer(SIRDSliders):
             for name, kept in self.scenarios.items()
         }
 
+    def _limit(self) -> float:
+        return math.inf if self.capacity is None else self.capacity / self.ventilated
+
     def _compared(self) -> dict[str, dict[str, Any]]:
         return compare_lockdowns(
             self._without_lockdown(), self._lockdowns(), self.data.start,
-            limit=self.capacity / self.ventilated, on=self.planned_end,
+            limit=self._limit(), on=self.planned_end,
         )  # fmt: skip
 
     def _scene(self) -> Scene:
         rows = self._compared()
         run = scenario(self._without_lockdown(), self.model.lockdown, self.data.start)
-        need, over = text.count(run.ventilators(self.ventilated)), "days_over_capacity"
-        readouts = {
-            "Ventilators at the peak": f"{need} (capacity {text.count(self.capacity)})",
-            "Days over capacity": text.count(rows[_PRESENT][over]),
-            "Deaths averted": text.count(rows[_PRESENT]["deaths_averted"]),
-        }
+        need = text.count(run.ventilators(self.ventilated))
+        readouts = {"Ventilators at the peak": need}
+        if self.capacity is not None:
+            readouts["Ventilators at the peak"] += f" (capacity {text.count(self.capacity)})"
+            readouts["Days over capacity"] = text.count(rows[_PRESENT]["days_over_capacity"])
+        readouts["Deaths averted"] = text.count(rows[_PRESENT]["deaths_averted"])
         summary = (
             f"With a lockdown from {text.day(self.start)}, active cases peak at "
             f"{text.count(run.peak)} and {text.count(run.final_deaths)} people die, against "
@@ -216,18 +219,14 @@ class LockdownExplorer(SIRDSliders):
             layers.append(Line(name, frame.index, curve, look))
         if self.show_data:
             layers += [replace(dots, label="Reported") for dots in reported(self.data, symbol)]
-        if self.view == "active":
-            limit, move = (
-                self.capacity / self.ventilated,
-                self._mover("capacity", self._ventilators),
-            )
-            layers.append(HLine("capacity", limit, on_drag=move, sets_range=True))
+        if self.view == "active" and self.capacity is not None:
+            move = self._mover("capacity", self._ventilators)
+            layers.append(HLine("capacity", self._limit(), on_drag=move, sets_range=True))
         elif self.view == "reproduction":
             layers.append(HLine("Rₜ = 1", 1, sets_range=True))
-        layers += [
-            VLine("lockdown", self.start, on_drag=self._mover("start")),
-            VLine(f"planned end, {text.day(self.planned_end)}", self.planned_end),
-        ]
+        layers.append(VLine("lockdown", self.start, on_drag=self._mover("start")))
+        if self.planned_end is not None:
+            layers.append(VLine(f"planned end, {text.day(self.planned_end)}", self.planned_end))
         floor = 1 if self.log_scale and symbol else None
         y = Axis(_AXES[self.view], log=self.log_scale, low=floor)
         return Chart(Axis(low=self.data.start, high=frame.index[-1]), y, layers, summary)
@@ -241,14 +240,15 @@ class LockdownExplorer(SIRDSliders):
             _PRESENT: _describe(self.start, self.remaining, self.lag),
             **{name: _describe(**kept) for name, kept in self.scenarios.items()},
         }
-        counts = ("active_at_end", "deaths", "deaths_averted")
+        counts = {"deaths": "Deaths", "deaths_averted": "Averted"}
+        if self.planned_end is not None:
+            counts = {"active_at_end": f"Active on {text.day(self.planned_end)}"} | counts
         cells = [
             [name, described[name], f"{text.count(row['peak'])} on {text.day(row['peak_date'])}",
              *(text.count(row[column]) for column in counts)]
             for name, row in rows.items()
         ]  # fmt: skip
-        at_end = f"Active on {text.day(self.planned_end)}"
-        headings = ["Scenario", "t*, α, Δt", "Peak", at_end, "Deaths", "Averted"]
+        headings = ["Scenario", "t*, α, Δt", "Peak", *counts.values()]
         return pd.DataFrame(cells, columns=headings, dtype=object)
 
 

@@ -1,7 +1,10 @@
 """What the explorers that put a SIRD model on sliders have in common."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
+
+import numpy as np
 
 from epiwidgets.charts import Points, styles
 from epiwidgets.data.outbreak import Outbreak
@@ -57,7 +60,7 @@ class SIRDSliders(Explorer):
 
     def _parameter_sliders(self) -> list[Slider]:
         """Return sliders whose ranges hold the model that suits the data, however large."""
-        pool = max(self.data.frame.max().max(), 10)
+        pool = np.nanmax(self.data.frame.to_numpy(), initial=10)
         ranges = {
             "r": {"low": _decade(0.02 / pool), "high": _decade(20 / pool)},
             "S0": {"low": _decade(pool / 10), "high": _decade(pool * 100)},
@@ -69,12 +72,14 @@ class SIRDSliders(Explorer):
         ]
 
 
-def reported(data: Outbreak, symbols: str) -> Iterator[Points]:
-    """Yield the reported counts for these letters of the model, where they are known."""
-    for symbol in symbols:
-        if data.has(_SERIES[symbol]):
-            counts = data.series(_SERIES[symbol])
-            yield Points(LABELS[symbol], data.dates, counts, styles.of(symbol))
+@lru_cache(maxsize=16)
+def reported(data: Outbreak, symbols: str) -> tuple[Points, ...]:
+    """Return the reported counts for these letters of the model, where they are known."""
+    return tuple(
+        Points(LABELS[symbol], data.dates, data.series(_SERIES[symbol]), styles.of(symbol))
+        for symbol in symbols
+        if data.has(_SERIES[symbol])
+    )
 
 
 def parameter_values(model: SIRD) -> dict[str, float]:

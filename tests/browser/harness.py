@@ -94,7 +94,11 @@ class Server:
 
     def stop(self):
         self.process.terminate()
-        self.process.wait(30)
+        try:
+            self.process.wait(15)
+        except subprocess.TimeoutExpired:  # Jupyter can hang while a kernel is starting.
+            self.process.kill()
+            self.process.wait()
 
     def __enter__(self):
         return self

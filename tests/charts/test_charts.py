@@ -133,3 +133,9 @@ def test_date_ticks_are_few_and_distinct(days):
     line = Line("", pd.date_range("2020-01-22", periods=days), range(days))
     labels = list(lay_out(chart_of(line)).x.ticks.values())
     assert 2 <= len(set(labels)) == len(labels) <= 8
+
+
+def test_a_log_axis_is_never_left_blank():
+    assert lay_out(chart_of(Line("", DATES, [0] * 4), log=True)).y.kind == "linear"
+    tiny = Chart(Axis(), Axis(log=True, low=1), [Line("", DATES, [0.001, 0.01, 0.1, 0.1])], "")
+    assert lay_out(tiny).y.low < -3

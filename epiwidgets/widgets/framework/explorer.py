@@ -197,7 +197,8 @@ class Explorer(State, ipywidgets.VBox):
         self._message = ipywidgets.HTML(_dom_classes=["ew-error"])
         self._stage = Stage(height)
         self._body = ipywidgets.HBox([self._panel, self._stage], _dom_classes=["ew-body"])
-        if self.CONTROLS_ABOVE:
+        # One or two controls would leave their column nearly empty.
+        if self.CONTROLS_ABOVE or (controls is not None and len({*controls} - {"view"}) <= 2):
             self.add_class("ew-above")
         self._toolbar = Toolbar(self, log_scale=self.HAS_LOG_AXIS)
         self._companion = Companion()

@@ -1,0 +1,166 @@
+"""From key press to paint in real JupyterLab, for every explorer and three yardsticks.
+
+python benchmarks/latency.py [NAME ...] measures only those explorers.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median, quantiles
+
+from playwright.sync_api import sync_playwright
+from timing import verdict
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
+from harness import Notebook, Server, launch
+
+ROUNDS, PRESSES, WARM_UP = 3, 14, 4
+
+SIR = """
+import numpy as np, ipywidgets
+from scipy.integrate import odeint
+days = np.arange(121.0)
+def sir(beta):
+    def slopes(y, t):
+        return -beta * y[0] * y[1], beta * y[0] * y[1] - 0.1 * y[1], 0.1 * y[1]
+    return odeint(slopes, [0.999, 0.001, 0], days)
+slider = ipywidgets.FloatSlider(0.3, min=0.1, max=0.6, step=0.01)
+"""
+YARDSTICKS = {
+    "bare bqplot": SIR + """
+import bqplot
+scales = {"x": bqplot.LinearScale(), "y": bqplot.LinearScale(min=0, max=1)}
+lines = bqplot.Lines(x=days, y=sir(0.3).T, scales=scales)
+axes = [bqplot.Axis(scale=scales["x"]), bqplot.Axis(scale=scales["y"], side="left")]
+slider.observe(lambda change: setattr(lines, "y", sir(change.new).T), "value")
+ipywidgets.VBox([slider, bqplot.Figure(marks=[lines], axes=axes)])
+""",
+    "interact": SIR + """
+import matplotlib.pyplot as plt
+@ipywidgets.interact(beta=slider)
+def draw(beta):
+    plt.plot(days, sir(beta))
+    plt.show()
+""",
+    "epipack": """
+%matplotlib widget
+import numpy as np, sympy
+from epipack import SymbolicEpiModel
+from epipack.interactive import InteractiveIntegrator, Range
+S, I, R, beta = sympy.symbols("S I R beta")
+model = SymbolicEpiModel([S, I, R]).set_processes([(S, I, beta, I, I), (I, 0.1, R)])
+model.set_initial_conditions({S: 0.999, I: 0.001})
+sliders = {beta: Range(0.1, 0.6, 50, 0.3)}
+InteractiveIntegrator(model, sliders, np.arange(121.0), continuous_update=True)
+""",
+}  # fmt: skip
+
+# Each explorer's main slider (None for its first), and whether a move refits a model.
+EXPLORERS = {
+    "SIRDExplorer": ("r", False),
+    "OutbreakExplorer": (None, False),
+    "DayLagExplorer": ("beta", False),
+    "FitExplorer": ("r", False),
+    "LockdownExplorer": ("remaining", False),
+    "GrowthExplorer": (None, True),
+    "GompertzExplorer": ("today", True),
+    "HiddenCasesExplorer": (None, False),
+    "DailyReport": (None, True),
+    "HindsightExplorer": ("today", True),
+    "ForecastExplorer": (None, False),
+    "ModelExplorer": (None, False),
+}
+
+# The clock stops after the frame that shows the last change to a curve, an image or a canvas.
+PRESS = """(handle, key) => new Promise((resolve) => {
+    const output = handle.closest(".jp-OutputArea");
+    const draw = CanvasRenderingContext2D.prototype.drawImage;
+    let painted = null, waiting = false, quiet = setTimeout(() => finish(), 5000);
+    const finish = () => {
+        observer.disconnect();
+        CanvasRenderingContext2D.prototype.drawImage = draw;
+        resolve(painted);
+    };
+    const changed = () => {
+        clearTimeout(quiet);
+        quiet = setTimeout(finish, 250);
+        if (waiting) return;
+        waiting = true;
+        requestAnimationFrame(() => setTimeout(() => {
+            waiting = false;
+            painted = performance.now() - start;
+        }));
+    };
+    CanvasRenderingContext2D.prototype.drawImage = function (...parts) {
+        draw.apply(this, parts);
+        changed();
+    };
+    const observer = new MutationObserver((records) => {
+        for (const record of records) {
+            const { target, attributeName: name, oldValue, addedNodes } = record;
+            if (name && target.closest(".bqplot") && target.getAttribute(name) !== oldValue) changed();
+            for (const node of addedNodes) {
+                (node.matches?.("img") ? node : node.querySelector?.("img"))?.decode().then(changed);
+            }
+        }
+    });
+    const attributeFilter = ["d", "transform"];
+    observer.observe(output, { subtree: true, childList: true, attributeFilter, attributeOldValue: true });
+    const start = performance.now();
+    for (const type of ["keydown", "keyup"]) {
+        handle.dispatchEvent(new KeyboardEvent(type, { key, bubbles: true, cancelable: true }));
+    }
+})"""  # noqa: E501
+
+
+def presses(browser: object, server: Server, code: str, slider: str | None) -> list[float]:
+    """Open a notebook with this one cell, and time presses of the arrow keys on its slider."""
+    lab = Notebook(browser, server, code, height=1000)
+    within = f".ew-control-{slider} " if slider else ""
+    handle = lab.page.locator(f".jp-OutputArea {within}.noUi-handle").first
+    handle.wait_for()
+    lab.page.wait_for_timeout(2500)
+    lab.page.wait_for_function("![...document.querySelectorAll('.ew-progress')].some(e => e.offsetParent)")  # noqa: E501  # fmt: skip
+    # Every press goes somewhere new, so no cache of earlier results can help.
+    times = [handle.evaluate(PRESS, "ArrowLeft") for _ in range(PRESSES)]
+    lab.close()
+    painted = [time for time in times[WARM_UP:] if time is not None]
+    if len(painted) < PRESSES / 2:
+        raise SystemExit(f"The slider does not change the picture:\n{code}")
+    return painted
+
+
+def main() -> bool:
+    chosen = {name: EXPLORERS[name] for name in sys.argv[1:] or EXPLORERS}
+    cells: dict[str, tuple[str, str | None]] = {k: (code, None) for k, code in YARDSTICKS.items()}
+    cells |= {name: (f"ew.{name}()", slider) for name, (slider, _) in chosen.items()}
+    times: dict[str, list[float]] = {name: [] for name in cells}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder, "root"), Path(folder, "home")) as server,
+        sync_playwright() as playwright,
+    ):
+        browser = launch(playwright)
+        for _ in range(ROUNDS):  # In turns, so that a slow spell falls on all alike.
+            for name, cell in cells.items():
+                times[name] += presses(browser, server, *cell)
+    usual = {name: median(each) for name, each in times.items()}
+    for name, each in times.items():
+        print(
+            f"{name}: median {usual[name]:.0f} ms, 95th percentile {quantiles(each, n=20)[-1]:.0f}"
+        )
+    met = [
+        verdict(
+            f"{name} ÷ bare", usual[name] / usual["bare bqplot"], at_most=2.5 if refits else 1.5
+        )
+        for name, (_, refits) in chosen.items()
+    ]
+    if "SIRDExplorer" in chosen:
+        for name, least in (("interact", 2.5), ("epipack", 2)):
+            ratio = usual[name] / usual["SIRDExplorer"]
+            met.append(verdict(f"{name} ÷ SIRDExplorer", ratio, at_least=least))
+    return all(met)
+
+
+if __name__ == "__main__":
+    sys.exit(not main())
