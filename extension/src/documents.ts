@@ -16,7 +16,7 @@ export class Documents {
   private readonly open = new Map<Context, { saved: string; latest: string; editedAt: number }>();
 
   constructor(
-    tracker: INotebookTracker,
+    private readonly tracker: INotebookTracker,
     private readonly contents: Contents.IManager,
   ) {
     tracker.forEach((panel) => void this.watch(panel.context));
@@ -28,7 +28,7 @@ export class Documents {
     const drafts: Notebooks = {};
     for (const context of this.inFolder(folder)) {
       const state = this.open.get(context);
-      if (state && state.latest !== state.saved) {
+      if (state && this.isEdited(context)) {
         // The server's clock may run ahead of the browser's.
         const savedAt = Date.parse(context.contentsModel?.last_modified ?? "") || 0;
         drafts[PathExt.basename(context.path)] = {
@@ -42,23 +42,37 @@ export class Documents {
 
   /** Let the server change files: save edits first, and afterwards show what was replaced. */
   async whileReplacing<T>(folder: string, action: () => Promise<T>, only?: string): Promise<T> {
-    const drafts = this.drafts(folder);
-    const contexts = this.inFolder(folder).filter(
-      (context) => !only || PathExt.basename(context.path) === only,
-    );
-    for (const context of contexts) {
-      if (PathExt.basename(context.path) in drafts) {
+    for (const context of await this.loaded(folder, only)) {
+      if (this.isEdited(context)) {
         await context.save();
       }
     }
     const result = await action();
-    for (const context of contexts) {
-      if (only || (await this.replacedOnDisk(context))) {
+    // Look again: a notebook that was opening meanwhile may have read the old file.
+    for (const context of await this.loaded(folder, only)) {
+      if ((only || (await this.replacedOnDisk(context))) && !this.isEdited(context)) {
         await context.revert();
         this.markSaved(context);
       }
     }
     return result;
+  }
+
+  /** The folder's open notebooks, once those that are opening have loaded or been closed. */
+  private async loaded(folder: string, only?: string): Promise<Context[]> {
+    const opening = this.tracker
+      .filter(() => true)
+      .map(({ context }) => {
+        const closed = new Promise((resolve) => context.disposed.connect(resolve));
+        return Promise.race([this.watch(context), closed]);
+      });
+    await Promise.allSettled(opening);
+    return this.inFolder(folder).filter(({ path }) => !only || PathExt.basename(path) === only);
+  }
+
+  private isEdited(context: Context): boolean {
+    const state = this.open.get(context);
+    return state?.latest !== state?.saved;
   }
 
   private async replacedOnDisk(context: Context): Promise<boolean> {

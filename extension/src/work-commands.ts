@@ -101,4 +101,9 @@ export async function offerEarlierWork(app: JupyterFrontEnd, course: Course): Pr
   } else {
     await course.decline(copy);
   }
+  // A lesson that opened behind the dialogue never got the focus, so Run All would be disabled.
+  const [inView] = [...app.shell.widgets("main")].filter((widget) => widget.isVisible);
+  if (inView && !app.shell.currentWidget) {
+    app.shell.activateById(inView.id);
+  }
 }
