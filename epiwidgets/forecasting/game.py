@@ -1,0 +1,152 @@
+"""The rules of the forecasting game: its rounds, and how they are scored.
+
+A player forecasts the mean of the next days' new cases, as a median and a 90 % interval. Each model
+is scored on the same three numbers.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epiwidgets.data import sources
+from epiwidgets.data.bundled import catalogue, load
+from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
+from epiwidgets.forecasting.gompertz import gompertz_histories
+from epiwidgets.forecasting.methods import forecast
+from epiwidgets.forecasting.scores import score_scale, wis_parts
+from epiwidgets.forecasting.totals import TooEarlyError, elapsed, every_day, known_totals
+
+LEVELS = (0.05, 0.5, 0.95)
+PLAYER = "You"
+RIVALS = {
+    "Damped trend": "damped-trend", "Gompertz": "gompertz", "Last value": "last-value",
+    "Linear trend": "linear-trend",
+}  # fmt: skip
+DAYS_SHOWN = 21
+_LEAST_HISTORY = 9
+_BUSY = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Round:
+    """One day of one outbreak, to forecast from."""
+
+    outbreak: Outbreak
+    origin: pd.Timestamp
+    days: int
+
+    @cached_property
+    def past(self) -> np.ndarray:
+        """The total on each of the days shown, ending with the origin."""
+        return every_day(known_totals(self.outbreak).loc[: self.origin])[-DAYS_SHOWN - 1 :]
+
+    @cached_property
+    def future(self) -> np.ndarray:
+        """The total on the origin and on each day after it."""
+        return every_day(known_totals(self.outbreak).loc[self.origin :])[: self.days + 1]
+
+    @cached_property
+    def identity(self) -> dict[str, Any]:
+        """What tells this round's record from the others."""
+        return {"region": self.outbreak.name, "origin": str(self.origin.date()), "days": self.days}
+
+    def record(self, guess: Sequence[float]) -> dict[str, Any]:
+        """Return the player's and the models' forecasts beside the outcome, as plain data."""
+        known, forecasts = self.outbreak.between(end=self.origin), {PLAYER: list(guess)}
+        for name, method in RIVALS.items():
+            try:
+                totals = forecast(known, self.days, method).quantiles(LEVELS).to_numpy()[-1]
+            except TooEarlyError:
+                continue
+            forecasts[name] = ((totals - self.past[-1]) / self.days).round(2).tolist()
+        return self.identity | {
+            "outcome": float(self.future[-1] - self.future[0]) / self.days,
+            "scale": float(score_scale(self.past)),
+            "forecasts": forecasts,
+        }
+
+
+def rounds(outbreaks: Sequence[Outbreak], days: int, seed: int) -> Iterator[Round]:
+    """Yield rounds from each outbreak in turn, or from the bundled countries if none is given.
+
+    A single outbreak is played in order of date, or one round would show the next one's answer.
+    """
+    rng = np.random.default_rng(seed)
+    countries = [name for name, vintages in catalogue().items() if sources.SUMMER in vintages]
+    pool: Sequence[Outbreak | str] = outbreaks or countries
+    waiting = [
+        _rounds_of(pool[place], days, rng, len(pool) > 1) for place in rng.permutation(len(pool))
+    ]
+    for lap in count():
+        found = False
+        for each in waiting:
+            if (following := next(each, None)) is not None:
+                found = True
+                yield following
+        if not found and lap == 0:
+            raise InputError(
+                f"The game needs {_LEAST_HISTORY} days of data with some new cases, and another "
+                f"report {days} day(s) later. Give a longer outbreak or, for weekly data, days=7."
+            )
+        if not found:
+            return
+
+
+def _rounds_of(
+    region: Outbreak | str, days: int, rng: np.random.Generator, shuffle: bool
+) -> Iterator[Round]:
+    outbreak = load(region) if isinstance(region, str) else region
+    totals = known_totals(outbreak)
+    time, new = elapsed(totals).astype(int), np.diff(every_day(totals))
+    playable, busy = {}, {}
+    qualified = gompertz_histories([outbreak])[0].index
+    for date, day in zip(totals.index, time, strict=True):
+        # Nobody could foresee a correction that lowers the total.
+        if day < _LEAST_HISTORY or day + days not in time or new[day - 7 : day + days].min() < 0:
+            continue
+        pace = new[day - 7 : day].mean()
+        if pace > 0:
+            playable[day] = date
+        if pace >= _BUSY and date in qualified:
+            busy[day] = date
+    chosen = busy if busy or isinstance(region, str) else playable
+    spaced: list[int] = []
+    for day in chosen:
+        if not spaced or day - spaced[-1] >= days:
+            spaced.append(day)
+    for day in rng.permutation(spaced) if shuffle else spaced:
+        yield Round(outbreak, chosen[day], days)
+
+
+def scores(records: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """Return a row for each round and forecaster, with the weighted interval score and its parts."""
+    rows = []
+    for number, record in enumerate(records, start=1):
+        outcome = record["outcome"]
+        for name, (low, middle, high) in record["forecasts"].items():
+            raw = wis_parts(np.array([low, middle, high]), LEVELS, outcome)
+            parts = {part: float(value) / record["scale"] for part, value in raw.items()}
+            rows.append(
+                (number, record["region"], record["origin"], name, low, middle, high, outcome,
+                 low <= outcome <= high, *parts.values(), sum(parts.values()))
+            )  # fmt: skip
+    columns = [
+        "round", "region", "origin", "forecaster", "low", "middle", "high", "outcome", "held",
+        "spread", "too_low", "too_high", "wis",
+    ]  # fmt: skip
+    return pd.DataFrame(rows, columns=columns)
+
+
+def standings(table: pd.DataFrame) -> pd.DataFrame:
+    """Rank those who forecast in every round of `scores`, the lowest mean score first."""
+    groups = table.groupby("forecaster", sort=False)
+    means = (
+        groups[["wis", "spread", "too_low", "too_high"]].mean().assign(held=groups["held"].sum())
+    )
+    return means[groups.size() == table["round"].nunique()].sort_values("wis", kind="stable")
