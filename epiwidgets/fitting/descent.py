@@ -20,6 +20,7 @@ Watcher = Callable[[np.ndarray, np.ndarray], None]
 _NUDGE = 1e-6
 _LONGEST_STEP = 2.0
 _SPARE_COLUMNS = 120
+_PATIENCE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +68,8 @@ def descend(
     moving = np.isfinite(costs)
     for done in range(rounds):
         live = np.flatnonzero(moving)
-        here, slope = points[live], slopes[live]
-        pinned = ((here <= lower[live]) & (slope > 0)) | ((here >= upper[live]) & (slope < 0))
-        slope = np.where(pinned, 0, slope)
-        bends, axes = np.linalg.eigh(curvature[live] * ~(pinned[:, None] | pinned[:, :, None]))
-        bends = np.maximum(bends, 1e-15 * bends[:, -1:] + 1e-300)
-        along = np.einsum("mij,mi->mj", axes, slope)
+        box = (lower[live], upper[live])
+        bends, axes, along = _terrain(points[live], slopes[live], curvature[live], *box)
         hope = (along**2 / (bends + 1e-4 * costs[live, None])).sum(axis=1)
         # Heavy damping means that even the shortest steps have stopped gaining anything.
         stuck = damping[live] > 1e3 * (bends[:, -1] + costs[live])
@@ -81,18 +78,25 @@ def descend(
         if race and done >= 3:
             keep &= _in_the_race(points, costs, live, hope, teams)
         moving[live] = keep
-        live, here, bends, axes, along = (each[keep] for each in (live, here, bends, axes, along))
+        live, bends, axes, along = (each[keep] for each in (live, bends, axes, along))
         if not len(live):
             break
         roomy = teams is None and len(live) * (size + 1) <= _SPARE_COLUMNS
         tried = damping[live, None] * ([0.05, 1, 20] if roomy else [1])
-        moves = -np.einsum(
-            "mij,mtj->mti", axes, along[:, None] / (bends[:, None] + tried[..., None])
-        )
-        moves /= np.maximum(np.abs(moves).max(axis=2, keepdims=True) / _LONGEST_STEP, 1)
-        trials = np.clip(here[:, None] + moves, lower[live, None], upper[live, None])
-        trials = trials.reshape(-1, size)
-        found = _probe(residuals, trials, np.repeat(live, tried.shape[1]))
+        members = np.repeat(live, tried.shape[1])
+        box = (lower[members], upper[members])
+        moves = _moves(bends, axes, along, tried)
+        trials = np.clip(points[members] + moves, *box)
+        found = _probe(residuals, trials, members)
+        if done >= _PATIENCE:
+            # So slow a descent is following a bent valley, which any long step leaves. A second,
+            # heavily damped step drops back to its floor.
+            moves = _moves(*_terrain(trials, *found[1:], *box), 100 * tried.reshape(-1, 1))
+            dropped = np.clip(trials + moves, *box)
+            again = _probe(residuals, dropped, members)
+            gained = again[0] < found[0]
+            for old, new in zip([trials, *found], [dropped, *again], strict=True):
+                old[gained] = new[gained]
         best = found[0].reshape(tried.shape).argmin(axis=1) + np.arange(len(live)) * tried.shape[1]
         better = found[0][best] < costs[live]
         damping[live] = np.where(better, tried.ravel()[best] / 3, tried[:, -1] * 8) + 1e-300
@@ -102,6 +106,29 @@ def descend(
         if watch:
             watch(points, costs)
     return Descent(points, costs, converged, curvature)
+
+
+def _terrain(
+    points: np.ndarray,
+    slopes: np.ndarray,
+    curvature: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the principal curvatures, their axes and the slope along each, within the bounds."""
+    pinned = ((points <= lower) & (slopes > 0)) | ((points >= upper) & (slopes < 0))
+    bends, axes = np.linalg.eigh(curvature * ~(pinned[:, None] | pinned[:, :, None]))
+    bends = np.maximum(bends, 1e-15 * bends[:, -1:] + 1e-300)
+    return bends, axes, np.einsum("mij,mi->mj", axes, np.where(pinned, 0, slopes))
+
+
+def _moves(
+    bends: np.ndarray, axes: np.ndarray, along: np.ndarray, dampings: np.ndarray
+) -> np.ndarray:
+    """Return a step for each of each member's dampings, a row each."""
+    lengths = along[:, None] / (bends[:, None] + dampings[..., None])
+    moves = -np.einsum("mij,mtj->mti", axes, lengths).reshape(-1, bends.shape[1])
+    return moves / np.maximum(np.abs(moves).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
 
 
 def _probe(

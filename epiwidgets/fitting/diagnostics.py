@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from epiwidgets import text
+from epiwidgets.data.quirks import CUMULATIVE
 from epiwidgets.fitting.result import Fit
 
 _FEW_CASES = 30
@@ -19,6 +20,7 @@ def diagnose(fit: Fit) -> Iterator[str]:
         )
     yield from _too_little_data(fit)
     yield from _bounds_and_valleys(fit)
+    yield from _hard_to_believe(fit)
     yield from _misfit(fit)
     costs = fit.solution.costs
     if stragglers := int((costs > 1.01 * costs.min() + 1e-6).sum()):
@@ -57,14 +59,44 @@ def _bounds_and_valleys(fit: Fit) -> Iterator[str]:
         )
 
 
+def _hard_to_believe(fit: Fit) -> Iterator[str]:
+    space, values = fit.solution.problem.space, fit.params
+    for axis, side in zip(space.axes, fit.solution.on_bound, strict=True):
+        each, value = space.declared[axis.name], values[axis.name]
+        if (
+            each.unit == "per day"
+            and value > 1.05 * each.bounds[1]
+            and not (axis.bounded or axis.times or side)
+        ):
+            yield (
+                f"{axis.name} is {text.number(value)} per day, above its usual range, which ends "
+                f"at {text.number(each.bounds[1])}. The curve may fit, but the value is hard to "
+                "believe. If you know it roughly, hold it with fixed=."
+            )
+
+
+def _misses_the_shape(fit: Fit) -> bool:
+    """Say whether the curve is far from the data, once their noise is averaged out.
+
+    Almost any rising curve passes near a running total, so its rises are compared.
+    """
+    missed, whole, residuals = 0.0, 0.0, fit.residuals
+    for name, counts in fit.solution.problem.data.counts.items():
+        known = ~np.isnan(counts)
+        pair = np.array([counts[known], residuals[name].to_numpy()[known]])
+        pair = np.diff(pair) if name in CUMULATIVE else pair
+        spells = np.array_split(pair, np.clip(pair.shape[1] // 4, 1, 24), axis=1)
+        reported, gaps = np.transpose([spell.sum(axis=1) for spell in spells])
+        missed, whole = missed + gaps @ gaps, whole + reported @ reported
+    return missed > 0.12 * whole > 0.12 * _FEW_CASES**2
+
+
 def _misfit(fit: Fit) -> Iterator[str]:
-    problem, residuals = fit.solution.problem, fit.residuals.to_numpy()
-    counts = np.column_stack(list(problem.data.counts.values()))
-    variation = np.nansum((counts - np.nanmean(counts, axis=0)) ** 2)
-    if not problem.loss.on_new_counts and np.nansum(residuals**2) > 0.1 * variation > 0:
+    problem = fit.solution.problem
+    if _misses_the_shape(fit):
         yield (
             "The curve misses much of the data. The model may lack something, such as a lockdown "
-            "or a second wave. Try a shorter period or another model."
+            "or a second wave, or the first row may be too early. Try another period or model."
         )
     if falls := problem.points.falls:
         times = "once" if falls == 1 else f"{falls} times"

@@ -81,6 +81,8 @@ def fit(
     method = method or ("multistart" if runs == 1 else "evolution")
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(f"There is no method called {method!r}. {suggest(method, METHODS)}")
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}. Give a function of one argument, or None.")
     measure = loss_named(loss)
     data = observe(model, outbreak, series, totals_first=measure.on_new_counts)
     problem, guesses, notes = pose(model, data, fixed, free, bounds or {}, measure)

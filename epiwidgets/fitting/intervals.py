@@ -1,7 +1,6 @@
 """The table of intervals for a fit's parameters, with open ends where the data run out."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,6 @@ import pandas as pd
 from epiwidgets import text
 from epiwidgets.data.quirks import CUMULATIVE
 from epiwidgets.errors import InputError
-from epiwidgets.fitting.options import check_level
 from epiwidgets.fitting.profile import Profiler, threshold
 from epiwidgets.fitting.search import Solution
 from epiwidgets.fitting.space import Axis
@@ -18,18 +16,12 @@ from epiwidgets.models.parameters import Parameter
 
 
 def table(
-    solution: Solution, level: float, method: str, refits: Callable[[], np.ndarray]
+    solution: Solution, level: float, ends: np.ndarray, refits: np.ndarray | None
 ) -> pd.DataFrame:
-    """Return `Fit.intervals`."""
-    check_level(level)
-    if method not in ("profile", "bootstrap"):
-        raise InputError(f'method is {method!r}. Give "profile" or "bootstrap".')
-    space = solution.problem.space
-    if not space.axes:
-        raise InputError("Every parameter is fixed, so there are no intervals. Free one.")
-    ends = _profile_ends(solution, level)
-    if method == "bootstrap":
-        values = space.values(refits())
+    """Return `Fit.intervals`, from the `profile_ends` and any bootstrap refits."""
+    space, method = solution.problem.space, "profile" if refits is None else "bootstrap"
+    if refits is not None:
+        values = space.values(refits)
         tails = [(1 - level) / 2, (1 + level) / 2]
         spread = [np.quantile(values[name], tails, method="weibull") for name in space.names]
         # Refits come to rest anywhere on a flat valley floor. Only a profile sees that it is open.
@@ -44,7 +36,10 @@ def table(
     return Table(frame.rename_axis(columns=f"{text.percent(level)} by {method}"))
 
 
-def _profile_ends(solution: Solution, level: float) -> np.ndarray:
+def profile_ends(solution: Solution, level: float) -> np.ndarray:
+    """Return each free parameter's lower and upper end. An open one is infinite."""
+    if not solution.problem.space.axes:
+        raise InputError("Every parameter is fixed, so there are no intervals. Free one.")
     profiler = Profiler(solution)
     walks = profiler.walks(list(range(len(solution.best))), threshold(solution, level))
     ends = [

@@ -25,6 +25,8 @@ def noisy_outbreak(
     """Return the reports that an epidemic might give if it followed `model` exactly.
 
     Each day's new counts are drawn around the model's, and added up. Day 0 has no noise.
+    Each series has noise of its own, so once the epidemic is over, recoveries plus deaths may
+    exceed the cases.
 
     Args:
         model: The truth.

@@ -71,8 +71,8 @@ def observe(
     if not known:
         raise InputError(
             f"{type(model).__name__} predicts {_listed(list(model.observed)) or 'no series'}, but "
-            f"{outbreak.name} has only {_listed(list(outbreak.frame))}. Choose another model, or "
-            "add one of these series to this model's `observed`."
+            f"{outbreak.name} has only {_listed(list(outbreak.frame))}. Choose a model that "
+            "predicts one of these, as ew.SIRD() may, or add it to this model's `observed`."
         )
     doubt = _doubt_about_recoveries(outbreak) if set(known) & set(_NEED_RECOVERIES) else ""
     reported = outbreak.frame.columns.difference(["recovered"])

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
 from epiwidgets.fitting import bands, bootstrap, checks, display, intervals, profile
 from epiwidgets.fitting.options import check_level
 from epiwidgets.fitting.search import Solution
@@ -143,7 +144,11 @@ class Fit:
             A row for each parameter: `estimate`, `low`, `high` and a `note`. An end that the data
             cannot fix is open: 0 or infinite, or the bound that you gave.
         """
-        return intervals.table(self.solution, level, method, lambda: self._refits(samples, seed))
+        check_level(level)
+        if method not in ("profile", "bootstrap"):
+            raise InputError(f'method is {method!r}. Give "profile" or "bootstrap".')
+        refits = self._refits(samples, seed) if method == "bootstrap" else None
+        return intervals.table(self.solution, level, self._profile_ends(level), refits)
 
     def profile(self, name: str, level: float = 0.95) -> pd.DataFrame:
         """Return how much worse the fit gets as one parameter moves and the rest are refitted.
@@ -205,6 +210,10 @@ class Fit:
     @cached_property
     def _refits(self) -> Callable[[int, int], np.ndarray]:
         return lru_cache(4, typed=True)(partial(bootstrap.refits, self.solution))
+
+    @cached_property
+    def _profile_ends(self) -> Callable[[float], np.ndarray]:
+        return lru_cache(4)(partial(intervals.profile_ends, self.solution))
 
     def __getstate__(self) -> dict[str, object]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
