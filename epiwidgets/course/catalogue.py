@@ -1,7 +1,10 @@
 """The lessons, in order. Jupyter's server imports this, so it stays free of heavy libraries."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
+
+from epiwidgets.errors import InputError
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -56,3 +59,16 @@ LESSONS = (
 def available() -> list[Lesson]:
     """Return the lessons whose notebooks came with this copy of the package."""
     return [lesson for lesson in LESSONS if lesson.original.is_file()]
+
+
+def choose_lessons(numbers: Collection[int] | None = None) -> list[Lesson]:
+    """Return the available lessons with these numbers, or all of them."""
+    lessons = available()
+    if not lessons:
+        raise InputError("This copy of epiwidgets has no lessons in it. Install it again.")
+    known = [lesson.number for lesson in lessons]
+    for number in numbers or ():
+        if number not in known:
+            listed = ", ".join(map(str, known))
+            raise InputError(f"There is no lesson {number}. Choose from: {listed}.")
+    return [lesson for lesson in lessons if not numbers or lesson.number in numbers]

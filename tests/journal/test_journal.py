@@ -7,6 +7,9 @@ from pathlib import Path
 import pytest
 from filelock import FileLock
 
+import epiwidgets as ew
+from epiwidgets.course.catalogue import LESSONS
+from epiwidgets.course.progress import progress
 from epiwidgets.errors import InputError
 from epiwidgets.journal import Journal, dumps, loads, merged, store
 
@@ -136,3 +139,21 @@ def test_a_lock_that_is_never_released_gives_a_message(tmp_path, monkeypatch):
         Journal().put("quizzes", "a", 1)
     assert "locked" in Journal().take_messages()[0]
     assert Journal().get("quizzes", "a") == 1
+
+
+def test_a_version_1_journal_is_read_and_added_to_without_loss():
+    """version-1.json is what students hold. Never regenerate it."""
+    frozen = Path(__file__).with_name("version-1.json").read_bytes()
+    Journal().path.write_bytes(frozen)
+    lesson = ew.lesson(1)
+    assert (lesson.ten_days_on.guess, lesson.active_peak.guess) == (30_000, "2020-03-28")
+    assert lesson.ten_days_on._is_revealed()
+    assert progress(LESSONS[1], Journal().entries())[0] == 4
+    explorer = ew.LockdownExplorer(remember="05/lockdown")
+    assert list(explorer.scenarios) == ["Early and hard"]
+    explorer.close()
+    lesson.testing.choose("B, because it misses mild cases")
+    before, after = loads(frozen), on_disk()
+    for kind in ("quizzes", "predictions", "exercises", "scenarios"):
+        assert before[kind].items() <= after[kind].items()
+    assert Journal().take_messages() == []
