@@ -1,0 +1,105 @@
+"""The site's pages."""
+
+import re
+from collections.abc import Mapping, Sequence
+from html import escape, unescape
+from typing import Any
+
+from pygments import highlight
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
+
+from epiwidgets.charts.svg import as_image
+from epiwidgets.course.catalogue import LESSONS, Lesson
+from epiwidgets.course.page import page
+from epiwidgets.course.site.markup import markdown, with_mathematics
+from epiwidgets.data import sources
+
+INDEX = "index.html"
+_TITLE = "Epidemic modelling on the first wave of COVID-19"
+_CODE = HtmlFormatter(style="xcode")
+_CODE_STYLE = _CODE.get_style_defs(".highlight") + "\n.highlight { background: #f6f6f6; }\n"
+_ONLY_ASKS = re.compile(r"lesson\.\w+")
+
+
+def page_name(lesson: Lesson) -> str:
+    return lesson.file_name.replace(".ipynb", ".html")
+
+
+def index_page(lessons: Sequence[Lesson], *, solutions: bool) -> str:
+    rows = "".join(
+        f"<tr><td>{each.number}</td><td>{_link(each, each.question)}</td>"
+        f"<td>{each.minutes}</td></tr>"
+        for each in lessons
+    )
+    credits = "".join(
+        f"<li>{escape(each)}</li>" for each in dict.fromkeys(sources.CREDITS.values())
+    )
+    body = (
+        f"<main><h1>{_TITLE}</h1>{'<p><b>The worked edition.</b></p>' * solutions}"
+        "<p>Start from the figures of early 2020, build the models that scientists built in those "
+        "weeks, and find out where they held and where they failed.</p>"
+        "<p>These pages are for reading. To move the sliders and have your answers checked, "
+        "install epiwidgets and run <code>epiwidgets</code>.</p>"
+        "<table><thead><tr><th>Lesson</th><th>The question</th><th>Minutes</th></tr></thead>"
+        f"<tbody>{rows}</tbody></table></main>"
+        f"<footer><h2>Where the figures come from</h2><ul>{credits}</ul></footer>"
+    )
+    return page(_TITLE, body)
+
+
+def lesson_page(lesson: Lesson, cells: Sequence[Any], lessons: Sequence[Lesson]) -> str:
+    """Return the page of a lesson that has been run. `lessons` are those on the site."""
+    place = lessons.index(lesson)
+    links = [_link(each, f"← Lesson {each.number}") for each in lessons[:place][-1:]]
+    links.append(f'<a href="{INDEX}">All lessons</a>')
+    links += [_link(each, f"Lesson {each.number} →") for each in lessons[place + 1 :][:1]]
+    notice = (
+        '<p class="notice">This copy is for reading: charts stand still, and replies, hints and '
+        "outcomes unfold when you choose them. For the controls and <b>Run All</b>, install "
+        "epiwidgets and run <code>epiwidgets</code>.</p>"
+    )
+    content = "\n".join(map(_cell, cells))
+    for other in LESSONS:
+        target = page_name(other) if other in lessons else INDEX
+        content = content.replace(f'href="{other.file_name}', f'href="{target}')
+    body = (
+        f'<nav aria-label="Lessons">{"".join(links)}</nav><main>{notice}{content}</main>'
+        f'<nav aria-label="Lessons, again">{"".join(links)}</nav>'
+    )
+    return page(f"Lesson {lesson.number}. {lesson.question}", body, _CODE_STYLE)
+
+
+def _link(lesson: Lesson, words: str) -> str:
+    return f'<a href="{page_name(lesson)}">{escape(words)}</a>'
+
+
+def _cell(cell: Any) -> str:
+    if cell.cell_type == "markdown":
+        return markdown(cell.source)
+    if cell.cell_type != "code":
+        return ""
+    code = "" if _ONLY_ASKS.fullmatch(cell.source) else highlight(cell.source, PythonLexer(), _CODE)
+    if code and cell.metadata.get("jupyter", {}).get("source_hidden"):
+        code = f'<details><summary class="aside">Code</summary>{code}</details>'
+    return code + "".join(map(_output, cell.outputs))
+
+
+def _output(output: Mapping[str, Any]) -> str:
+    data = output.get("data", {"text/plain": output.get("text", "")})
+    words = data.get("text/plain", "")
+    if "text/html" in data:
+        markup = with_mathematics(data["text/html"])
+        fits = markup.startswith(("<figure", '<div class="ew-card"'))
+        return markup if fits else f'<div class="wide" tabindex="0">{markup}</div>'
+    for kind in ("text/markdown", "text/latex"):
+        if kind in data:
+            return markdown(data[kind])
+    if "image/svg+xml" in data:
+        label = re.search(r'aria-label="([^"]*)"', data["image/svg+xml"])
+        return f"<p>{as_image(data['image/svg+xml'], unescape(label[1]) if label else words)}</p>"
+    if "image/png" in data:
+        return f'<p><img alt="{escape(words)}" src="data:image/png;base64,{data["image/png"]}"></p>'
+    if "application/vnd.jupyter.widget-view+json" in data:
+        return '<p class="aside">In Jupyter, there are controls here.</p>'
+    return f"<pre>{escape(words)}</pre>" if words else ""
