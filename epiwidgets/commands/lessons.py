@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from epiwidgets.course.catalogue import available
+from epiwidgets.course.catalogue import choose_lessons
 from epiwidgets.course.folder import write_if_missing
 from epiwidgets.course.worked import worked_notebook
 from epiwidgets.errors import InputError
@@ -26,9 +26,7 @@ def copy_lessons(folder: Path, *, solutions: bool = False) -> None:
     """Copy every lesson that the folder lacks, and say what was done."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the lessons.")
-    lessons = available()
-    if not lessons:
-        raise InputError("This copy of epiwidgets has no lessons in it. Install it again.")
+    lessons = choose_lessons()
     copied = sum(
         write_if_missing(
             folder / lesson.file_name,

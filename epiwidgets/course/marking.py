@@ -1,7 +1,9 @@
 """Deciding whether an answer to an exercise is right, and explaining it when it is not."""
 
+import ast
 import inspect
 import numbers
+import textwrap
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
@@ -142,7 +144,17 @@ def _has_blank(answer: Any) -> bool:
         own = [value for name, value in vars(answer).items() if not name.startswith("_")]
         return any(_has_blank(value) for value in own if not inspect.isclass(value))
     if inspect.isfunction(answer):
-        return _has_blank(answer.__code__)
+        return _has_blank(answer.__code__) or _blank_in_source(answer)
     if inspect.iscode(answer):
         return _has_blank(answer.co_consts)
     return answer is ...
+
+
+def _blank_in_source(function: Callable[..., Any]) -> bool:
+    """Find a blank that Python compiles away, as in `if ...:` or on a line of its own."""
+    try:
+        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
+    except (OSError, SyntaxError):
+        return False
+    is_def = isinstance(tree.body[0], ast.FunctionDef)  # A lambda's source is the line around it.
+    return is_def and any(getattr(node, "value", None) is ... for node in ast.walk(tree))

@@ -152,7 +152,13 @@ class DayLagExplorer(RegionsExplorer):
         return pairs, kept
 
     def _scene(self) -> Scene:
-        model, (pairs, kept) = self.model, self._pairs()
+        model = self.model
+        if self.view == "cobweb":
+            reached = text.count(min(model.after(self.steps), 1e99))
+            ends = {f"After {self.steps} steps": reached, "Plateau": draw.plateau_in_words(model)}
+            both = draw.cobweb(model, self.steps, self.log_scale, self._move_start)
+            return Scene(both, ends, columns=2)
+        pairs, kept = self._pairs()
         now, later = pairs["now"].to_numpy()[kept], pairs["later"].to_numpy()[kept]
         notes = list(self._fitted().warnings) if self.best_fit else []
         readouts = {
@@ -166,15 +172,13 @@ class DayLagExplorer(RegionsExplorer):
             groups = pairs[self.colour_by].to_numpy()[kept]
             dots = draw.dots(now, later, groups, [each.name for each in self.data])
             charts = [draw.day_lag_plot(model, dots, self.log_scale)]
-        elif self.view == "cobweb":
-            charts = draw.cobweb(model, self.steps, self.log_scale, self._move_start)
         elif self.view == "plateau":
             move = None if "beta" in self.locked else self._move_beta
             charts = [draw.plateaus(model, later.max(), self.log_scale, move)]
         else:
             count = self.series[0]
             charts = [draw.future(model, self._tracks, count, self._last_day, self.log_scale)]
-        return Scene(charts, readouts, notes=notes, columns=len(charts))
+        return Scene(charts, readouts, notes=notes)
 
     def _move_start(self, _index: int, x: float, _y: float) -> None:
         self._offer({"P0": float(f"{min(max(x, 1), 1e12):.3g}")})

@@ -162,3 +162,17 @@ def test_the_solution_is_written_with_the_students_names():
 def test_cases_that_do_not_fit_are_refused_where_they_are_written():
     with pytest.raises(ew.InputError, match="do not fit"):
         ew.exercise(cases=[{"x": 1}])(lambda y: y)
+
+
+def test_a_blank_that_python_compiles_away_is_still_a_blank(capsys):
+    @ew.exercise(cases=[{"x": 1}, {"x": -1}])
+    def positive_part(x):
+        return max(x, 0)
+
+    def stub(x):
+        if ...:
+            return 0
+        return x
+
+    positive_part.check(stub)
+    assert "Not attempted" in capsys.readouterr().out

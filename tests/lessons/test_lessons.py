@@ -113,11 +113,19 @@ def test_progress_counts_the_same_questions_without_importing_them(lesson):
     assert list(questions(lesson)) == asked
 
 
+def test_links_lead_to_lessons_of_the_course(lesson):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", "\n".join(sources(lesson, "markdown")))
+    assert set(targets) <= {each.file_name for each in LESSONS}
+
+
 def test_the_notebook_is_clean_and_has_a_beginning_and_an_end(lesson):
     notebook = nbformat.read(lesson.original, 4)
     nbformat.validate(notebook)
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
     assert "widgets" not in notebook.metadata
+    for cell in notebook.cells:
+        if cell.cell_type == "code" and ".reveal(" in cell.source:
+            assert cell.metadata.get("jupyter", {}).get("source_hidden"), "fold a reveal's code"
     opening = notebook.cells[0].source
     assert opening.startswith("# ")
     assert lesson.question.casefold() in opening.splitlines()[0].casefold()

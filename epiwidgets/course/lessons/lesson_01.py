@@ -162,25 +162,25 @@ def hardest_hit() -> str:
 
 
 hubei = Quiz(
-    "China reported 373 new cases on 12 February, 15,136 on the 13th and 2,055 on the 15th. "
-    "What best explains the 13th?",
+    "China reported 373 new cases on 12 February and 15,136 on the 13th, when Hubei began to count "
+    "patients diagnosed without a positive test. How should you treat the extra cases?",
     {
-        "One huge gathering spread the virus": (
-            "People infected together fall ill and are tested over many days, so even that would "
-            "make a hump, not a spike. Mark China's key dates and see."
+        "As the true peak of the epidemic": (
+            "That is the day they were counted, not the day they fell ill. Two days later, new "
+            "cases were back at 2,055."
         ),
-        "The virus briefly became more contagious": (
-            "More infections would have bred still more. Two days later the count was back down."
+        "As errors, to be taken off the total": (
+            "They were patients, each diagnosed by a doctor. It is their date that misleads."
         ),
-        "Daily counts vary that much by chance": (
-            "Chance moves a count of 2,000 by tens or hundreds, not by 13,000."
+        "As harmless, once averaged over 7 days": (
+            "Try it: the spike becomes a week-long block, and moves later when it belongs earlier."
         ),
-        "The rule for what counts as a case changed": (
-            "Hubei began to include patients diagnosed by doctors without a positive test, and "
-            "added the earlier ones all at once."
+        "As real cases from earlier days": (
+            "The total is better for having them, but the days before look too low and the 13th "
+            "far too high. A model fitted across that date will be misled."
         ),
     },
-    answer="The rule for what counts as a case changed",
+    answer="As real cases from earlier days",
 )
 
 testing = Quiz(
