@@ -19,14 +19,20 @@ _EU = "European Union"
 _CLASSIC_POPULATIONS = {"Boarding school 1978": 763, "Eyam 1666": 261}
 
 
-def load(region: str, vintage: str | None = None) -> Outbreak:
+def load(region: str, vintage: str | None = None, *, download: bool = False) -> Outbreak:
     """Return a bundled outbreak. `ew.regions()` lists them.
 
     Args:
         region: Its name. Letter case and accents do not matter.
         vintage: Which published copy to use. Countries default to `"jhu-summer-2020"`. Italy,
             France and South Korea also have `"jhu-2020-03-15"`, and Italy `"protezione-civile"`.
+        download: Fetch the whole series from its publisher instead, and keep it in a cache: any
+            country or province of JHU's (`"jhu-final"`), or any Italian region.
     """
+    if download:
+        from epiwidgets.data import downloads
+
+        return downloads.download(str(region), vintage)
     name = region_name(region)
     available = catalogue()[name]
     chosen = sources.MARCH if vintage == _MARCH_COPY else vintage or available[0]
@@ -58,7 +64,8 @@ def region_name(region: str) -> str:
     except KeyError:
         raise InputError(
             f"No region called {region!r} is bundled. {suggest(region, catalogue())} "
-            "ew.regions() lists them all."
+            "ew.regions() lists them all. For another country or an Italian region, add "
+            "download=True."
         ) from None
 
 

@@ -205,8 +205,8 @@ class Outbreak:
         # What a file's reader had to assume should be seen without a click.
         unfolded = bool(self.decisions and self.notes)
         return (
-            f"<p class=tex2jax_ignore><b>{html.escape(self.name)}</b>, {text.day(self.start, year=True)} to "
-            f"{text.day(self.end, year=True)}</p>"
+            f'<p class="tex2jax_ignore"><b>{html.escape(self.name)}</b>, '
+            f"{text.day(self.start, year=True)} to {text.day(self.end, year=True)}</p>"
             + self._frame.to_html(max_rows=6, na_rep=text.GAP, formatters=formatters)
             + _folded("Notes and quirks", [*self.notes, *map(repr, self.quirks)], unfolded)
             + _folded("How the file was read", self.decisions, False)

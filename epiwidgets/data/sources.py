@@ -5,6 +5,7 @@ The notes in `figures/` give each table's exact copy and full list of quirks.
 
 SUMMER = "jhu-summer-2020"
 MARCH = "jhu-2020-03-15"
+JHU_FINAL = "jhu-final"
 PROTEZIONE_CIVILE = "protezione-civile"
 DATADISTA = "datadista"
 CLASSIC = "classic"

@@ -30,9 +30,9 @@ def find_date_row(grid: Grid, options: Options) -> tuple[int, str | None] | None
         names = [cell for cell in row if cell and not is_number(cell) and not take_apart(cell)]
         unit = next(filter(None, (meaning(name).time for name in names[:3])), None)
         dated = [column for column, cell in enumerate(row) if take_apart(cell)]
-        below = grid.distinct(grid.cells[index + 1 : index + 30, dated[:50]])
-        counts = sum(map(is_number, below))
-        if len(dated) > 1 and counts > sum(bool(take_apart(cell)) for cell in below):
+        below = grid.cells[index + 1 : index + 30, dated[:50]]
+        counts = grid.where(below, is_number).sum()
+        if len(dated) > 1 and counts > grid.where(below, take_apart).sum():
             return index, unit
         numbers = [cell for cell in row if cell and is_number(cell)]
         if len(numbers) > 1 and not dated:
@@ -100,6 +100,8 @@ def _times(
 def _rows_of_counts(grid: Grid, header: int, first: int, dated: np.ndarray) -> np.ndarray:
     values = grid.cells[first:, dated]
     repeated = (values == grid.cells[header, dated]).all(axis=1)
+    if is_number(grid.texts[grid.cells[header, dated[0]]]):  # Counts may equal day numbers.
+        repeated &= grid.cells[first:, 0] == grid.cells[header, 0]
     edge = values[:, [0, -1]]
     for row in np.flatnonzero(grid.where(edge, take_apart).any(axis=1) & ~repeated):
         if (values[row] != BLANK).sum() > 1:

@@ -1,5 +1,6 @@
 """Which column gives the rows their dates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,7 +51,8 @@ def row_groups(cells: np.ndarray) -> np.ndarray:
 def find_dating(body: Grid, headers: list[str], options: Options, log: Log) -> Dating:
     """Choose the column of dates, or ask which it is."""
     sample = body.spread(_SAMPLE)
-    sample = sample[body.where(sample, lambda cell: cell and is_number(cell)).any(axis=1)]
+    counted = body.where(sample, lambda cell: cell and is_number(cell)).any(axis=1)
+    sample = sample[counted] if counted.any() else sample
     units = [meaning(header).time for header in headers]
     if options.date is not None:
         column = position(options.date, headers)
@@ -75,7 +77,7 @@ def find_dating(body: Grid, headers: list[str], options: Options, log: Log) -> D
         written = [
             c for c in range(min(3, len(headers))) if are_serials(body.distinct(sample[:, c]))
         ]
-    by_unit = {units[column]: column for column in reversed(sorted({*bare, *written}))}
+    by_unit = {units[column]: column for column in sorted({*bare, *written}, reverse=True)}
     varying = [column for column in written if len(body.distinct(sample[:, column])) > 1]
     calendar = [c for c in varying if _is_calendar(body, sample[:, c], units[c])]
     if not calendar:
@@ -95,8 +97,7 @@ def find_dating(body: Grid, headers: list[str], options: Options, log: Log) -> D
     return Dating((column,), units[column])
 
 
-def _mostly(grid: Grid, cells: np.ndarray, test: object) -> bool:
-    assert callable(test)
+def _mostly(grid: Grid, cells: np.ndarray, test: Callable[[str], object]) -> bool:
     filled = cells[cells != BLANK]
     return len(filled) > 0 and grid.where(filled, test).mean() >= 0.5
 

@@ -59,6 +59,24 @@ def _unmarked_unicode(content: bytes) -> str | None:
     return "utf-8"
 
 
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        codecs.getincrementaldecoder(encoding)().decode(content)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _check_not_damaged_utf8(content: bytes) -> None:
+    text = content.decode("utf-8", "replace")
+    sound = len(re.findall(r"[^\x00-\x7f\ufffd]", text))
+    if sound > 3 * text.count("\ufffd") > 0:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"The file is UTF-8, but a letter on line {line} is in another encoding. Type it again."
+        )
+
+
 def _code_page(content: bytes) -> str:
     """Guess from the words with accents: digits would drown them in a detector's statistics."""
     from charset_normalizer import from_bytes
@@ -67,12 +85,15 @@ def _code_page(content: bytes) -> str:
     begin = max(0, first.start() - 100) if first else 0
     words = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", content[begin : begin + _SAMPLE]))
     sample = b" ".join([word for word in words if not word.isascii()][:500])
-    readings = {page: sample.decode(page, "replace").split(" ") for page in _CODE_PAGES}
+    stretch = content[: begin + _SAMPLE]
+    _check_not_damaged_utf8(stretch)
+    possible = [page for page in _CODE_PAGES if _decodes(stretch, page)]
+    readings = {page: sample.decode(page, "replace").split(" ") for page in possible}
     understood = {
         page: sum(not meaning(word).rest and word.isalpha() and len(word) > 3 for word in reading)
         for page, reading in readings.items()
     }
-    best = [page for page in _CODE_PAGES if understood[page] == max(understood.values())]
+    best = [page for page in possible if understood[page] == max(understood.values())]
     if "cp1252" in best and all(map(_WESTERN_WORD.fullmatch, readings["cp1252"])):
         return "cp1252"
     matches = from_bytes(sample, cp_isolation=best)

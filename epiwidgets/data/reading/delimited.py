@@ -20,15 +20,17 @@ _DELIMITER_BY_A_DIGIT = re.compile(r"\d\s*[\t;,|]|[\t;,|]\s*\d")
 _SAMPLE_LINES = 200
 
 
-def read_text(file: File, encoding: str | None, log: Log) -> Grid:
-    """Return the cells of a CSV or TSV file."""
+def read_text(file: File, encoding: str | None, log: Log, rows: int | None = None) -> Grid:
+    """Return the cells of a CSV or TSV file, or of its first rows."""
     encoding = find_encoding(file.content, encoding, log)
     try:
         sample = list(islice(filter(str.strip, _lines(file, encoding)), _SAMPLE_LINES))
         _check_is_table("".join(sample[:20]))
         delimiter = _delimiter(sample)
         log.decide(f"Cells are parted by {_DELIMITERS[delimiter]}.")
-        return make_grid(_rows(_lines(file, encoding), delimiter), file.name, delimiter)
+        return make_grid(
+            islice(_rows(_lines(file, encoding), delimiter), rows), file.name, delimiter
+        )
     except UnicodeError:
         raise InputError(
             f"The file is not valid {encoding} text. Give encoding=, or save it again as UTF-8."

@@ -13,6 +13,7 @@ from typing import IO
 
 from epiwidgets.data.reading import limits
 from epiwidgets.data.reading.options import listed
+from epiwidgets.data.reading.publishers import only_set_in
 from epiwidgets.errors import InputError, suggest
 
 _SAVE_AS = "Save it as CSV or as .xlsx, without a password."
@@ -77,6 +78,7 @@ def _from_disk(name: str) -> File:
     path = Path(name)
     try:
         path = path.expanduser()
+        path = (only_set_in(path) or path) if path.is_dir() else path
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it: {listed(_tables_in(path))}.")
         limits.check(path.stat().st_size, limits.FILE_BYTES, "bytes")
@@ -87,7 +89,9 @@ def _from_disk(name: str) -> File:
         near = _tables_in(path.parent)
         remedy = suggest(path.name, near) if near else f"The current folder is {Path.cwd()}."
         raise InputError(f"There is no file {name!r}. {remedy}") from None
-    except (OSError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{name[:200]!r} cannot be opened ({error}). Check the path.") from None
     return File(path.name, content, path)
 

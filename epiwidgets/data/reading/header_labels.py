@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 
+from epiwidgets.data.names import plain
 from epiwidgets.data.reading.captions import UNNAMED
 from epiwidgets.data.reading.headers import is_total, meaning
 
@@ -27,7 +28,8 @@ def split_headers(names: list[str], measures_in_rows: bool) -> dict[str, tuple[s
             return {name: _parted(name) for name in bare}
         return {name: (name, UNNAMED) for name in bare if name in places or is_total(name)}
     if len(counts) == 1 and meaning(counts[0]).says("total") and len(places) > 1:
-        return {name: (name, counts[0]) for name in places} | {counts[0]: ("Total", counts[0])}
+        measure = " ".join(word for word in plain(counts[0]).split() if not is_total(word))
+        return {name: (name, measure) for name in places} | {counts[0]: ("Total", measure)}
     parted = {name: _parted(name) for name in counts}
     labels = defaultdict(set)
     for name, (label, _) in parted.items():
@@ -46,7 +48,9 @@ def _parted(header: str) -> tuple[str, str]:
     def take(match: re.Match) -> str:
         word = meaning(match[0])
         counting = word.role or word.says("total") or (word.kind and word.kind == said.kind)
-        if word.rest or not counting:
+        pair = re.match(r"\w+ \w+", header[match.start() :])
+        in_a_name = word.kind and pair and not meaning(pair[0]).kind  # As in New York.
+        if word.rest or in_a_name or not counting:
             return match[0]
         measure.append(match[0])
         return ""

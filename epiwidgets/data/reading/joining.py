@@ -18,6 +18,8 @@ def joined(tables: list[dict[str, Counts]], log: Log) -> pd.DataFrame:
     known = frame.index[frame.notna().any(axis="columns")]
     if known.empty:
         return frame.iloc[:0]
+    if (known[0], known[-1]) != (frame.index[0], frame.index[-1]):
+        log.decide("Dates before the first figure and after the last are blank, and are left out.")
     frame = frame.loc[known[0] : known[-1]]
     steps = frame.index.to_series().diff().dt.days.dropna()
     if len(steps) > 5 and steps.max() > max(90, 20 * steps.median()):
@@ -47,7 +49,7 @@ def _total(role: str, counts: Counts, log: Log) -> pd.Series:
     if (known % 1 != 0).any():
         log.warn(f"{source} has fractions. Check that it counts people, and is no average or rate.")
     if counts.kind == NEW and len(known):
-        _warn_of_gaps(values.loc[known.index[0] : known.index[-1]], source, log)
+        _warn_of_gaps(values.loc[: known.index[-1]], source, log)
         if (known < 0).any():
             log.warn(
                 f"{source} is negative on {(known < 0).idxmax().date()}, taken as a correction."

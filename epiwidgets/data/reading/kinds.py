@@ -75,15 +75,21 @@ def _alone(
     if _jagged(measures.glance_elsewhere(name)):
         return NEW, "they rise and fall in other regions"
     # "Total" may also be a day's sum over the columns beside it.
-    says_total = said.says("total") and (said.role or len(measures.names) == 1)
-    if (says_total or caption.total) and (steady_rises(rough) or rough.is_monotonic_increasing):
+    alike = [meaning(each) for each in set(measures.strands.measures)]
+    of_parts = any(
+        e.role == said.role and not (e.is_other or e.kind or e.says("total")) for e in alike
+    )
+    steps = rough.diff()
+    rising = (steps > 0).sum() >= 2 * (steps < 0).sum()
+    if rising and (caption.total or (said.says("total") and not of_parts)):
         return CUMULATIVE, "they are called totals, and they rise"
     return None
 
 
 def _jagged(counts: pd.DataFrame) -> bool:
-    moving = [series for _, series in counts.items() if series.nunique() > 1]
-    return sum(map(rises_and_falls, moving)) > len(moving) / 2
+    """Say whether most of the people in some series are in those that rise and fall."""
+    sizes = counts.max().fillna(0)
+    return sum(sizes[name] for name in counts if rises_and_falls(counts[name])) > sizes.sum() / 2
 
 
 def _like_the_others(

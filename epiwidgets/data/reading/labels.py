@@ -15,6 +15,7 @@ from epiwidgets.data.reading.headers import is_total, meaning
 from epiwidgets.data.reading.numbers import is_number, is_unknown
 from epiwidgets.data.reading.options import Log
 from epiwidgets.data.reading.table import Table
+from epiwidgets.data.reading.written_dates import take_apart
 
 # Places and strata add up. It is not known whether OTHER labels do. An ALIAS tells no rows apart.
 PLACE, STRATUM, MEASURE, OTHER, ALIAS = "place", "stratum", "measure", "other", "alias"
@@ -62,6 +63,7 @@ def split_columns(table: Table, named: Collection[str], log: Log) -> tuple[list[
     """Return the labels, and the columns of numbers. `named` are the counts that were asked for."""
     body, sample = table.body, table.body.spread(500)
     labels, optional, numeric = [], [], []
+    headed = not table.across and any(meaning(header).role for header in table.headers)
     for column, header in enumerate(table.headers):
         if column in table.dating or (table.across and not np.isnat(table.times[column])):
             continue
@@ -69,12 +71,12 @@ def split_columns(table: Table, named: Collection[str], log: Log) -> tuple[list[
         texts = [text for text in body.distinct(sample[:, column]) if not is_unknown(text)]
         if _are_numbers(texts, bool(said.role) or plain(header) in named):
             if said.says("code", "region", "stratum") and not said.role and texts:
-                optional.append((column, _kind(header, [], ()) or PLACE))
+                optional.append((column, _kind(header, [], (), headed) or PLACE))
             if not table.across:
                 numeric.append(column)
         elif said.says("remark") and not said.says("region"):
             optional.append((column, OTHER))
-        elif (kind := _kind(header, texts, named)) and not said.says("code"):
+        elif (kind := _kind(header, texts, named, headed)) and not said.says("code"):
             labels.append(Label(header, kind, _one_spelling(table, body.cells[:, column])))
         else:
             optional.append((column, kind or OTHER))
@@ -84,18 +86,21 @@ def split_columns(table: Table, named: Collection[str], log: Log) -> tuple[list[
 
 
 def _are_numbers(texts: list[str], expected: bool) -> bool:
-    if expected and any(text[0].isdigit() and not age_band(text) for text in texts):
+    """Under a header that promises counts, anything like a number is one, or is a mistake."""
+    if expected and any(t[0].isdigit() and not (age_band(t) or take_apart(t)) for t in texts):
         return True
     return sum(map(is_number, texts)) >= len(texts) / 2
 
 
-def _kind(header: str, texts: list[str], named: Collection[str]) -> str | None:
+def _kind(header: str, texts: list[str], named: Collection[str], headed: bool) -> str | None:
+    """Tell a label's kind. If the counts are `headed` as such, it cannot turn them into tests."""
     said, values = meaning(header), [meaning(text) for text in texts[:200]]
     if any(plain(text) in named for text in texts):
         return MEASURE
     if said.says("stratum") or are_strata(texts):
         return STRATUM
-    counts = [each for each in values if each.role or each.kind or each.says("rate", "service")]
+    others = ("rate",) if headed else ("rate", "service")
+    counts = [each for each in values if each.role or each.kind or each.says(*others)]
     if said.says("region") and not (counts and len(counts) > len(values) / 2):
         return PLACE
     plainly = any(each.role and not each.rest for each in values) and len(counts) > len(values) / 5

@@ -89,18 +89,21 @@ def choose(measures: Measures, options: Options, publisher: Publisher, log: Log)
     for role in ROLES:
         implied = role == "active" and {"confirmed", "recovered", "deaths"} <= chosen.keys()
         candidates = [name for name in free if meaning(name).role == role]
-        if role not in chosen and getattr(options, role) is None and candidates and not implied:
-            if choice := _best(role, candidates, unnamed, measures, options, log):
-                chosen[role] = choice
-    if not chosen and all(getattr(options, role) is None for role in ROLES):
+        if role in chosen or getattr(options, role) is not None or implied:
+            continue
+        if choice := _best(role, candidates, unnamed, measures, options, log):
+            chosen[role] = choice
+    if not any(getattr(options, role) for role in ROLES) and not any(
+        meaning(name).role for name in names
+    ):
         role = _from_caption(Caption(measures.strands.table), unnamed, names, log)
         chosen[role] = _best(role, unnamed, [], measures, options, log) or Choice(unnamed[:1])
     used = {name for choice in chosen.values() for name in choice.names}
     doubtful = [name for name in unnamed if name not in used and meaning(name).rest]
-    if not {"confirmed", "active"} & chosen.keys() and doubtful and not taken:
-        if options.confirmed is None:
-            cause = "No header is known to mean cases. An empty list says that there are none."
-            raise Ambiguous(cause, "confirmed", [*doubtful, []])
+    has_cases = {"confirmed", "active"} & chosen.keys()
+    if not has_cases and doubtful and not taken and options.confirmed is None:
+        cause = "No header is known to mean cases. An empty list says that there are none."
+        raise Ambiguous(cause, "confirmed", [*doubtful, []])
     if unused := [name for name in names if name not in used]:
         log.decide(f"Not used: {listed(unused)}.")
     return chosen

@@ -128,6 +128,13 @@ def sister_files(path: Path) -> list[Path]:
     return []
 
 
+def only_set_in(folder: Path) -> Path | None:
+    """Return the file of cases, if a folder holds exactly one set."""
+    patterns = [f".*{prefix}{words[0]}.*\\.csv" for prefix, words in _SETS.items()]
+    found = [path for path in folder.iterdir() if re.fullmatch("|".join(patterns), path.name)]
+    return found[0] if len(found) == 1 else None
+
+
 def mend_jhu(counts: pd.DataFrame, provinces: np.ndarray, role: str, log: Log) -> pd.DataFrame:
     """Undo the habits of JHU's files that would falsify a sum. `counts` has a column a province."""
     counts = counts.copy()

@@ -10,7 +10,7 @@ from epiwidgets.data.bundled import key_dates, population_of, region_name
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.data.reading.files import Source
 from epiwidgets.data.reading.joining import joined
-from epiwidgets.data.reading.options import ROLES, Log, Names, Options, as_list, listed
+from epiwidgets.data.reading.options import ROLES, Ambiguous, Log, Names, Options, as_list, listed
 from epiwidgets.data.reading.places import NoSuchRegion, Place
 from epiwidgets.data.reading.sheet import Counts, Sheet
 from epiwidgets.data.reading.sheets import open_sheets, with_sisters
@@ -53,7 +53,14 @@ def read(
     Raises:
         InputError: If the file cannot be read, or can be read in more than one way.
     """
-    return Reading(source, **options).outbreak(region, name)
+    files = with_sisters(source)
+    try:
+        reading = Reading(files, **options)
+    except Ambiguous as doubt:  # A workbook may have a sheet for each region.
+        if doubt.option != "sheet" or position(region, list(map(str, doubt.candidates))) is None:
+            raise
+        reading = Reading(files, **options | {"sheet": region})
+    return reading.outbreak(region, name)
 
 
 def read_all(source: Source, **options: Any) -> list[Outbreak]:

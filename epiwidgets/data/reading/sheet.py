@@ -114,7 +114,7 @@ class Sheet:
             province = next((n for n in self.strands.labels if plain(n) == "province state"), None)
             names = self.strands.labels[province][counts.columns] if province else np.array([])
             counts = mend_jhu(counts, names, role, log)
-            if len(names) > 1 and (own := {"", place.name, "UK"}.intersection(names)):
+            if len(set(names)) > 1 and (own := {"", place.name, "UK"}.intersection(names)):
                 log.warn(
                     "Overseas territories are included. For the mainland alone, give "
                     f"where={ {province: min(own)} }."

@@ -127,7 +127,7 @@ class Strands:
         return decimal_mark(name, own, elsewhere(), log)
 
     def _take_labels_from(self, names: list[str], has_places: bool, in_rows: bool) -> list[str]:
-        """If headers name regions or ages, make a label of that, and return what is left of them."""
+        """If headers name regions or ages, make a label of that. Return what is left of them."""
         split = split_headers(names, in_rows)
         labels = {label for label, _ in split.values()}
         kind = STRATUM if are_strata(labels) else PLACE

@@ -52,6 +52,12 @@ def position(name: object, names: Sequence[str]) -> int | None:
 def titles_above(grid: Grid, row: int, log: Log) -> list[str]:
     if row:
         log.decide(f"The table starts on line {grid.lines[row]}; what is above it is a title.")
+    for index in range(row):
+        if sum(map(is_number, grid.row(index))) > 1:
+            log.warn(
+                f"Line {grid.lines[index]} has numbers, but is above the table: it is left out."
+            )
+            break
     return [" ".join(filter(None, grid.row(each))) for each in range(row)]
 
 
@@ -89,7 +95,7 @@ def check_widths(grid: Grid, header: int, body: Grid, log: Log) -> None:
         )
         if split_number or any(is_number(cell) for cell in cells[width:] if cell):
             raise InputError(
-                f"Line {body.lines[row]} has {len(cells)} cells, but the header has {width}. "
+                f"Line {body.lines[row]} has {body.widths[row]} cells, but the header has {width}. "
                 'Give every column a header, and put quotes round numbers such as "1,234".'
             )
     short = body.lines[body.widths < width]

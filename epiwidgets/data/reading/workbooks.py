@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from epiwidgets.data.reading import limits
@@ -33,9 +34,9 @@ class Workbook:
         self._sheets = {each.title: each for each in book.worksheets}
         self.names = [name for name, each in self._sheets.items() if each.sheet_state == "visible"]
 
-    def grid(self, name: str) -> Grid:
+    def grid(self, name: str, rows: int | None = None) -> Grid:
         with _plain_errors():
-            return make_grid(_rows(self._sheets[name]), self._file, None, name)
+            return make_grid(islice(_rows(self._sheets[name]), rows), self._file, None, name)
 
 
 @contextmanager

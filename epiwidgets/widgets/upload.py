@@ -1,0 +1,86 @@
+"""Taking files from the browser, and keeping them beside the notebook."""
+
+import itertools
+import re
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from anywidget import AnyWidget
+from traitlets import Int
+
+from epiwidgets.data.reading import limits
+from epiwidgets.errors import InputError
+
+FOLDER = "uploads"
+
+
+class Upload(AnyWidget):
+    """A button that takes files.
+
+    Args:
+        use: Gets the paths under which they were kept.
+        attempt: Runs an action so that its errors are shown.
+    """
+
+    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+    _css = """
+        .ew-drop { width: 100%; padding: 9px; border: 2px dashed var(--jp-brand-color1, #1976d2);
+          border-radius: 6px; background: none; color: inherit; font: inherit; cursor: pointer;
+          overflow-wrap: anywhere; }
+        .ew-drop:hover { background: var(--ew-shade); }
+        .ew-explorer .ew-control-paste textarea { white-space: pre; }
+        .ew-explorer .ew-control-paste .widget-label { display: none; }
+        .ew-explorer .ew-decisions { max-height: 330px; overflow: auto; margin: 6px 0; }
+        .ew-explorer .ew-question { font-weight: 600; }
+    """
+
+    limit = Int(limits.FILE_BYTES).tag(sync=True)
+
+    def __init__(
+        self, use: Callable[[list[str]], object], attempt: Callable[[Callable], None]
+    ) -> None:
+        super().__init__()
+        self._use, self._attempt = use, attempt
+        self._arriving: dict[str, bytearray] = {}
+        self.on_msg(self._receive)
+
+    def _receive(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        if "at" in message:
+            content = self._arriving.setdefault(message["name"], bytearray())
+            content[message["at"] :] = b"".join(buffers)
+            self.send("next")
+        else:
+            arrived, self._arriving = self._arriving, {}
+            self._attempt(partial(self._finish, message, arrived))
+
+    def _finish(self, message: dict[str, Any], arrived: dict[str, bytearray]) -> None:
+        limits.check(message.get("refused", 0), self.limit, "bytes")
+        if "failed" in message:
+            raise InputError(
+                f"The browser could not read that ({message['failed']}). Choose a file."
+            )
+        self._use([keep(name, bytes(arrived[name])) for name in message["names"]])
+
+
+def keep(name: str, content: bytes) -> str:
+    """Save a file where a later run finds it again, never over another, and return its path."""
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(". ")[-120:] or "table"
+    try:
+        return _keep_in(Path(FOLDER), name, content)
+    except OSError:  # The notebook's folder may be read-only.
+        return _keep_in(Path(tempfile.mkdtemp(prefix="epiwidgets-")), name, content)
+
+
+def _keep_in(top: Path, name: str, content: bytes) -> str:
+    # A second version gets a folder, not another name: the name may say what the file counts.
+    for version in itertools.count(1):
+        path = (top if version == 1 else top / str(version)) / name
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        if path.is_file() and path.read_bytes() == content:
+            break
+    return path.as_posix()
