@@ -2,7 +2,7 @@
 
 Each has a server and a kernel, reached through the hub's proxy with their own token. They run
 every cell, then a 30-run fit, and answer a question with their own name. No browser draws the
-widgets, since that work falls on the students' computers. Needs `pip install -e ".[bench]"`.
+widgets, since that work falls on the students' computers. docs/hub.md says what to install.
 """
 
 import argparse
