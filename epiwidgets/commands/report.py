@@ -47,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     out = arguments.out and _checked_target(arguments.out.expanduser())
-    report = daily_report(_outbreaks(arguments), arguments.date, weighted=arguments.weighted)
+    outbreaks = _outbreaks(arguments)
+    _say("Fitting each day's curve…")
+    report = daily_report(outbreaks, arguments.date, weighted=arguments.weighted)
     out = out or Path(f"report-{report.date.date()}.html")
     if out.suffix.lower() == ".pdf":
         content = _pdf(report)
@@ -96,15 +98,17 @@ def _is_file(source: str) -> bool:
 
 def _read(source: str, arguments: argparse.Namespace) -> list[Outbreak]:
     """Return the file's regions: those named with --region, or else all."""
+    _say(f"Reading {source}…")
     path, options = Path(source).expanduser(), reading_options(arguments)
     try:
         outbreaks = [read(path, region, **options) for region in arguments.region]
         outbreaks = outbreaks or read_all(path, **options)
     except InputError as error:
         raise InputError(f"{source}: {with_flags(error)}") from None
-    for outbreak in outbreaks:
-        for note in outbreak.notes:
-            _say(f"{outbreak.name}: {with_flags(note)}")
+    for note in dict.fromkeys(note for outbreak in outbreaks for note in outbreak.notes):
+        names = [outbreak.name for outbreak in outbreaks if note in outbreak.notes]
+        others = f" and {len(names) - 1} more" * (len(names) > 1)
+        _say(f"{names[0]}{others}: {with_flags(note)}")
     return outbreaks
 
 

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import epiwidgets as ew
 from epiwidgets.cli import main
@@ -113,6 +115,7 @@ RAGGED = {
     "a fall": (made(np.append(10 * RISING, 10 * RISING[-1] - 10_000)), "fell by 10,000"),
     "a fall to nothing": (made(np.append(RISING, 0), np.append(RISING, 0)), "fell by"),
     "three years": (made(np.cumsum(9e3 + 8e3 * np.sin(np.arange(1100) / 40))), "Group A"),
+    "one burst": (made([0] + [500] * 29), "<dt>Growth ρ</dt><dd>–"),
     "few cases": (made(300 + np.arange(30)), "chance moves it"),
     "Bombay": (ew.load("Bombay 1905"), "no counts of confirmed cases"),
     "school": (ew.load("Boarding school 1978"), "no counts of confirmed cases"),
@@ -128,6 +131,26 @@ def test_ragged_figures_get_a_page_that_says_what_is_wrong(case):
     page = to_html(daily_report([outbreak]))
     assert words in page
     assert not re.search(r"\bnan\b|\binf\b", page)
+
+
+steps = st.sampled_from([0, 0, 1, 40, 3000, 1e7, -500, np.nan])
+
+
+@pytest.mark.filterwarnings("error")
+@given(st.lists(st.tuples(steps, steps), min_size=1, max_size=30), st.sampled_from(["D", "3D"]))
+def test_any_counts_get_a_page(changes, step):
+    changes = np.array([(0, 0), *changes], float)
+    totals = np.maximum(np.nancumsum(changes, axis=0), 0) + 0 * changes
+    page = to_html(daily_report([made(*totals.T, step, population=1e6)]))
+    assert page.count('role="img"') + page.count('class="empty"') == 8
+    assert not re.search(r"\bnan\b|\binf\b", page)
+
+
+def test_one_known_population_is_not_made_to_speak_for_all():
+    days = np.arange(20)
+    known = made(300 * 1.2 ** (days / 5), name="Known", population=1e6)
+    unknown = made(300 * 1.8 ** (days / 5), name="Unknown")
+    assert daily_report([known, unknown]).sections[0].highlights[0] == "Highest ρ: Unknown (1.80)."
 
 
 def test_ragged_regions_stop_no_other():

@@ -58,7 +58,12 @@ def standing(region: RegionReport) -> str:
 
 def _growth(regions: Regions, level: float) -> Iterator[str]:
     among = f"above {level:g} cases per 100,000"
-    fast, watched = ranked_by_rho(regions, level, FAST_RHO), ranked_by_rho(regions, level, 0)
+    sized = [region for region in regions if not math.isnan(region.incidence)]
+    if len(sized) < 2:
+        sized = []
+    elif len(sized) < len(regions):
+        among = f"known to be {among}"
+    fast, watched = ranked_by_rho(sized, level, FAST_RHO), ranked_by_rho(sized, level, 0)
     if len(fast) > _MOST_NAMES:
         yield (
             f"Of the {len(watched)} regions {among}, {len(fast)} have ρ above {FAST_RHO}. "
@@ -79,6 +84,8 @@ def _growth(regions: Regions, level: float) -> Iterator[str]:
         also = "also " * bool(fast)
         where = "Elsewhere, " * bool(watched)
         yield f"{where}ρ is {also}above {FAST_RHO} in {_some(_with_rho(elsewhere))}."
+    elif not watched and (top := _highest(large, lambda region: region.rho)):
+        yield f"Highest ρ: {_with_rho([top])[0]}."
     if falling := [region for region in large if round(region.rho, 2) < 1]:
         yield f"Fewer new cases than five days before (ρ below 1): {_some(_with_rho(falling))}."
 

@@ -179,7 +179,7 @@ def _rho(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
     if not len(known):
         return "Too few days of cases."
     # The first values divide by a handful of cases, and would squash the rest.
-    top = max(_round_up(1.05 * max(min(known.max(), 7.5), known[-1])), 2)
+    top = _round_up(1.05 * max(min(known.max(), 7.5), known[-1], 1.5))
     layers: list[Layer] = [
         HLine("", 1),
         Line("", dates, values, _ESTIMATE),
