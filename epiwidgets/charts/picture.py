@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from epiwidgets.charts.chart import (
+    Axis,
     Band,
     Chart,
     ErrorBars,
