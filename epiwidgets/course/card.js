@@ -51,5 +51,3 @@ function render({ model, el }) {
   drawForm();
   drawNotes();
 }
-
-export default { render };

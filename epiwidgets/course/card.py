@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from anywidget import AnyWidget
 from IPython.display import display
 from traitlets import Unicode
 
@@ -12,15 +11,15 @@ from epiwidgets.course.faces import Face, Note
 from epiwidgets.errors import InputError
 from epiwidgets.journal import Journal
 from epiwidgets.widgets.lifetime import close_with_cell
+from epiwidgets.widgets.scripted import Scripted
 
-_HERE = Path(__file__).parent
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
-class Card(AnyWidget):
+class Card(Scripted, script=_SCRIPT, style=_STYLE):
     """Shows `face()`, and calls `act(action, answer)` when one of its buttons is pressed."""
 
-    _esm = (_HERE / "card.js").read_text(encoding="utf-8")
-    _css = (_HERE / "card.css").read_text(encoding="utf-8")
     form = Unicode().tag(sync=True)
     notes = Unicode().tag(sync=True)
 
@@ -34,13 +33,13 @@ class Card(AnyWidget):
     def show(self) -> None:
         """Display the card, with a still copy for readers who have no kernel."""
         face = self._face()
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.view.model_id}
         bundle = {
             "application/vnd.jupyter.widget-view+json": view,
             "text/html": face.still(),
             "text/plain": face.plain(),
         }
-        close_with_cell(self)
+        close_with_cell(self.view)
         display(bundle, raw=True)
 
     def refresh(self, *extra: Note) -> None:

@@ -111,7 +111,7 @@ class DataLoader(Explorer):
         """Stop any work, and free the loader and the explorer that it opened."""
         if getattr(self, "comm", None) is not None:
             self._put_below(None)
-            self._below.children = [self._upload, self._paste, self._question]
+            self._below.children = [self._upload.view, self._paste, self._question]
         super().close()
 
     def _put_below(self, opened: Explorer | None) -> None:
@@ -147,7 +147,7 @@ class DataLoader(Explorer):
             self._start("Reading…", lambda job: read(), partial(setattr, self, "_trial"))
 
     def _controls(self) -> Sequence[Control]:
-        controls: list[Control] = [Custom("upload", self._upload), Custom("paste", self._paste)]
+        controls: list[Control] = [Custom("upload", self._upload.view), Custom("paste", self._paste)]
         if self._paste.value.strip():
             controls.append(Action("read", "Read what I pasted", self._read_pasted, primary=True))
         controls += self._answers()

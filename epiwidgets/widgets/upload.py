@@ -8,33 +8,23 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from anywidget import AnyWidget
 from traitlets import Int
 
 from epiwidgets.data.reading import limits
 from epiwidgets.errors import InputError
+from epiwidgets.widgets.scripted import Scripted
 
 FOLDER = "uploads"
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
-class Upload(AnyWidget):
+class Upload(Scripted, script=_SCRIPT, style=_STYLE):
     """A button that takes files.
 
     Args:
         use: Gets the paths under which they were kept.
         attempt: Runs an action so that its errors are shown.
-    """
-
-    _esm = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
-    _css = """
-        .ew-drop { width: 100%; padding: 9px; border: 2px dashed var(--jp-brand-color1, #1976d2);
-          border-radius: 6px; background: none; color: inherit; font: inherit; cursor: pointer;
-          overflow-wrap: anywhere; }
-        .ew-drop:hover { background: var(--ew-shade); }
-        .ew-explorer .ew-control-paste textarea { white-space: pre; }
-        .ew-explorer .ew-control-paste .widget-label { display: none; }
-        .ew-explorer .ew-decisions { max-height: 330px; overflow: auto; margin: 6px 0; }
-        .ew-explorer .ew-question { font-weight: 600; }
     """
 
     limit = Int(limits.FILE_BYTES).tag(sync=True)

@@ -30,3 +30,24 @@ def test_keys_typing_hover_errors_and_reset(notebook):
 
     assert neighbour.drawing() == untouched
     assert lab.script_errors == []
+
+
+def test_a_browser_too_slow_for_anywidget_still_gets_every_message(notebook):
+    lab = notebook("ew.SIRDExplorer()", "ew.lesson(0).dots_and_curves", run=False)
+    lab.page.evaluate("""() => {
+        const timeout = AbortSignal.timeout.bind(AbortSignal);
+        AbortSignal.timeout = (wait) => {
+            const limit = new AbortController();
+            queueMicrotask(() => limit.abort());
+            return wait === 2000 ? limit.signal : timeout(wait);
+        };
+    }""")
+    lab.command("notebook:run-all-cells")
+    card = lab.page.locator(".ew-card")
+    card.get_by_label("The model can describe").check()
+    card.get_by_role("button", name="Check").click()
+    expect(card).to_contain_text("no more than that")
+    with lab.page.expect_download() as download:
+        lab.explorer().click("Save")
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+    assert any("Failed to initialize" in str(error) for error in lab.script_errors)

@@ -220,26 +220,24 @@ function attach(root, model, tip, signal) {
   refresh();
 }
 
-export default {
-  initialize({ model }) {
-    model.on("msg:custom", ({ name, type }, buffers) => {
-      const href = URL.createObjectURL(new Blob(buffers, { type }));
-      Object.assign(document.createElement("a"), { href, download: name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 10000);
-    });
-  },
+function download({ name, type }, buffers) {
+  const href = URL.createObjectURL(new Blob(buffers, { type }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 10000);
+}
 
-  render({ model, el }) {
-    const stop = new AbortController();
-    const tip = Object.assign(document.createElement("div"), { className: "ew-tip", hidden: true });
-    el.append(tip);
-    // The view is rendered before it is put inside its explorer.
-    const start = () => {
-      const root = el.closest(".ew-explorer");
-      if (root) attach(root, model, tip, stop.signal);
-      else if (!stop.signal.aborted) setTimeout(start, 30);
-    };
-    start();
-    return () => stop.abort();
-  },
-};
+function render({ model, el }) {
+  const stop = new AbortController();
+  const tip = Object.assign(document.createElement("div"), { className: "ew-tip", hidden: true });
+  el.append(tip);
+  // One download, however many views the explorer has.
+  model.off("msg:custom", download).on("msg:custom", download);
+  // The view is rendered before it is put inside its explorer.
+  const start = () => {
+    const root = el.closest(".ew-explorer");
+    if (root) attach(root, model, tip, stop.signal);
+    else if (!stop.signal.aborted) setTimeout(start, 30);
+  };
+  start();
+  return () => stop.abort();
+}

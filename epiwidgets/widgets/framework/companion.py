@@ -6,16 +6,15 @@ shows values under the pointer, reports drags and clicks, and hands files to the
 
 from pathlib import Path
 
-from anywidget import AnyWidget
 from traitlets import Bool, Dict, Int
 
-_FOLDER = Path(__file__).parent
+from epiwidgets.widgets.scripted import Scripted
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_STYLE = Path(__file__).with_name("explorer.css").read_text(encoding="utf-8")
 
 
-class Companion(AnyWidget):
-    _esm = (_FOLDER / "companion.js").read_text(encoding="utf-8")
-    _css = (_FOLDER / "explorer.css").read_text(encoding="utf-8")
-
+class Companion(Scripted, script=_SCRIPT, style=_STYLE):
     # True from the first touch of a slider or handle until the user lets go.
     dragging = Bool(False).tag(sync=True)
     # The latest drag or click. As a trait, quick moves merge and no backlog builds.

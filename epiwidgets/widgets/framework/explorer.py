@@ -206,7 +206,8 @@ class Explorer(State, ipywidgets.VBox):
         self._companion.observe(self._pointed, "pointer")
         self.layout.max_width = None if width is None else f"{width}px"
         self.children = [
-            self._companion, self._header, self._message, self._body, self._worker, self._toolbar
+            self._companion.view, self._header, self._message, self._body, self._worker,
+            self._toolbar,
         ]  # fmt: skip
 
     def _note_preset(self, name: str) -> None:

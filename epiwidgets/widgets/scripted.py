@@ -1,0 +1,41 @@
+"""Widgets that are drawn by a script of our own.
+
+anywidget loads the script, but carries none of the state. If the browser is busy for two seconds
+while one of its widgets opens, as in Run All on a slow laptop, it drops every later message to
+that widget. So the state lives in a plain widget, which the script looks up.
+"""
+
+from typing import Any, ClassVar
+
+from anywidget import AnyWidget
+from ipywidgets import Widget, widget_serialization
+from traitlets import Instance
+
+_START = """
+export default {
+  async render({ model, el }) {
+    const state = await model.widget_manager.get_model(model.get("state").replace("IPY_MODEL_", ""));
+    return render({ model: state, el });
+  },
+};
+"""
+
+
+class _View(AnyWidget):
+    state = Instance(Widget).tag(sync=True, **widget_serialization)
+
+
+class Scripted(Widget):
+    """State for a `script` that defines `render({model, el})`. Put `view` on the page."""
+
+    _view_class: ClassVar[type[_View]]
+
+    def __init_subclass__(cls, *, script: str, style: str, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # anywidget files a style sheet under its class's name, so each needs a class of its own.
+        sources = {"_esm": script + _START, "_css": style, "__module__": cls.__module__}
+        cls._view_class = type(f"{cls.__name__}View", (_View,), sources)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = self._view_class(state=self)
