@@ -103,15 +103,15 @@ class Regimes:
 
         Args:
             days: How far ahead.
-            upper: By default `unchecked`, growth that never levels off.
+            upper: By default the steeper of the two lines, which never levels off.
             lower: By default the generalised Richards map that best fits the dots.
         """
-        upper = self.unchecked if upper is None else upper
+        upper = self._unchecked if upper is None else upper
         lower = levelling_curve(self.points) if lower is None else lower
         return run_scenarios(self.points, days, upper, lower)
 
     @property
-    def unchecked(self) -> GeneralisedGrowth:
+    def _unchecked(self) -> GeneralisedGrowth:
         """The steeper line as a daily map, levelled if it falls: growth as if nothing slowed it."""
         p = max(*self.slopes, 0)
         r = math.exp(self._lines[0] - p * math.log(self.break_cases))

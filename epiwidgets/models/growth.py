@@ -5,7 +5,7 @@ the same term is added once a day. The r and α here are not those of SIRD and t
 """
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -13,7 +13,9 @@ import numpy as np
 from epiwidgets.errors import InputError
 from epiwidgets.models.base import Hints
 from epiwidgets.models.compartments import Flow, Model
+from epiwidgets.models.equations import Equations
 from epiwidgets.models.parameters import parameter
+from epiwidgets.models.terms import Term
 
 
 def _rate(default: float, unit: str = "") -> Any:
@@ -34,7 +36,7 @@ def _final_size() -> Any:
 
 @dataclass(frozen=True)
 class GrowthCurve(Model):
-    """What the growth curves share. A subclass supplies `new_cases`."""
+    """What the growth curves share. A subclass supplies `_growth`, the right-hand side."""
 
     compartments: ClassVar = {"C": "Total cases"}
     observed: ClassVar = {"confirmed": "C"}
@@ -52,12 +54,25 @@ class GrowthCurve(Model):
                 raise InputError(f"{name} is 0, which allows no growth. Give a number above 0.")
 
     def new_cases(self, C: Any) -> Any:
-        """Return the new cases a day when the total is `C`."""
+        """Return the new cases a day when the total is `C`. Beyond K there are none."""
+        if isinstance(C, Term):  # The equation is being written out.
+            return self._growth(C)
+        # A solver's trial step may dip below zero, where a fractional power has no value.
+        return np.maximum(self._growth(np.maximum(C, 0)), 0)
+
+    def _growth(self, C: Any) -> Any:
         raise NotImplementedError
 
     def flows(self, t: float, C: float) -> list[Flow]:
         """Return the one flow: new cases join the total."""
         return [Flow(None, "C", self.new_cases(C), "new cases", infects=True)]
+
+    def equations(self) -> Equations:
+        """Return the equation. A daily map's gives the day's rise, ΔC."""
+        written = super().equations()
+        latex = written.latex.replace(r"\frac{dC}{dt}", r"\Delta C")
+        daily = replace(written, latex=latex, text=written.text.replace("dC/dt", "ΔC"))
+        return daily if self.discrete else written
 
     def step(self, C: Any, day: float = 0) -> Any:
         """Return tomorrow's total under the daily map.
@@ -69,7 +84,7 @@ class GrowthCurve(Model):
         return np.minimum(C + self.contact(day) * self.new_cases(C), room)
 
     def daily_totals(self, days: int) -> np.ndarray:
-        """Return the daily map's totals from day 0 to `days`. An explosion ends in infinity."""
+        """Internal: the daily map's totals from day 0 to `days`. An explosion ends in infinity."""
         sets = np.broadcast_shapes(*map(np.shape, self.values.values()))
         totals = np.empty((days + 1, *sets))
         totals[0] = self.C0
@@ -132,9 +147,8 @@ class GeneralisedGrowth(GrowthCurve):
     r: float = _rate(1)
     p: float = _exponent()
 
-    def new_cases(self, C: Any) -> Any:
-        """Return the new cases a day when the total is `C`."""
-        return self.r * _power(C, self.p)
+    def _growth(self, C: Any) -> Any:
+        return self.r * C**self.p
 
     def _continuous(self, times: np.ndarray, steps: int | None) -> np.ndarray:
         """Use the closed form, (C₀^q + q·r·t)^(1/q) with q = 1 − p, which shows any explosion."""
@@ -159,9 +173,8 @@ class Logistic(GrowthCurve):
     r: float = _rate(0.25, "per day")
     K: float = _final_size()
 
-    def new_cases(self, C: Any) -> Any:
-        """Return the new cases a day when the total is `C`."""
-        return self.r * C * _brake(C, self.K)
+    def _growth(self, C: Any) -> Any:
+        return self.r * C * (1 - C / self.K)
 
 
 @dataclass(frozen=True)
@@ -180,9 +193,8 @@ class GeneralisedLogistic(GrowthCurve):
     p: float = _exponent()
     K: float = _final_size()
 
-    def new_cases(self, C: Any) -> Any:
-        """Return the new cases a day when the total is `C`."""
-        return self.r * _power(C, self.p) * _brake(C, self.K)
+    def _growth(self, C: Any) -> Any:
+        return self.r * C**self.p * (1 - C / self.K)
 
 
 @dataclass(frozen=True)
@@ -201,9 +213,8 @@ class Richards(GrowthCurve):
     alpha: float = _sharpness()
     K: float = _final_size()
 
-    def new_cases(self, C: Any) -> Any:
-        """Return the new cases a day when the total is `C`."""
-        return self.r * C * _brake(C, self.K, self.alpha)
+    def _growth(self, C: Any) -> Any:
+        return self.r * C * (1 - (C / self.K) ** self.alpha)
 
 
 @dataclass(frozen=True)
@@ -224,16 +235,5 @@ class GeneralisedRichards(GrowthCurve):
     alpha: float = _sharpness()
     K: float = _final_size()
 
-    def new_cases(self, C: Any) -> Any:
-        """Return the new cases a day when the total is `C`."""
-        return self.r * _power(C, self.p) * _brake(C, self.K, self.alpha)
-
-
-def _brake(C: Any, K: Any, alpha: Any = 1) -> Any:
-    """Return the share of growth that is left. Beyond K there is none."""
-    return np.maximum(1 - _power(C / K, alpha), 0)
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    # A solver's trial step may dip below zero, where a fractional power has no value.
-    return np.maximum(base, 0) ** exponent
+    def _growth(self, C: Any) -> Any:
+        return self.r * C**self.p * (1 - (C / self.K) ** self.alpha)

@@ -1,6 +1,7 @@
 """`GrowthExplorer`: can you see a lockdown in the data?"""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -11,6 +12,7 @@ from epiwidgets import text
 from epiwidgets.data import sources
 from epiwidgets.data.bundled import catalogue, load
 from epiwidgets.data.outbreak import Outbreak
+from epiwidgets.errors import InputError
 from epiwidgets.fitting.published import GROWTH_FITS
 from epiwidgets.fitting.regimes import Regimes, fit_regimes
 from epiwidgets.fitting.scenarios import Scenarios, run_scenarios
@@ -38,7 +40,7 @@ _DECLARED = GeneralisedRichards().parameters
 _LOWER = ("r", "p", "alpha", "K")
 # Each tick box, and the settings that follow the data while it is on.
 _FOLLOWING = {"fit_break": ("break_cases",), "fit_curves": ("upper_r", "upper_p", *_LOWER)}
-_FIRST_WAVE = pd.DateOffset(days=45)
+_DAY = np.timedelta64(1, "D")
 
 
 class GrowthExplorer(Explorer):
@@ -79,7 +81,8 @@ class GrowthExplorer(Explorer):
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         by_hand = {box: False for box, names in _FOLLOWING.items() if options.keys() & names}
-        super().__init__(data="Italy" if data is None else data, **by_hand | options)
+        options = by_hand | options
+        super().__init__(data="Italy" if data is None else data, **options)
 
     @property
     def result(self) -> Regimes:
@@ -96,6 +99,13 @@ class GrowthExplorer(Explorer):
         upper = GeneralisedGrowth(self.upper_r, self.upper_p)
         lower = GeneralisedRichards(self.r, self.p, self.alpha, self.K)
         return run_scenarios(self._best().points, self.days, upper, lower, self.from_start)
+
+    def reset(self) -> None:
+        """Go back to the settings it opened with, and to the fitted values of the others."""
+        with self._together(), suppress(InputError):  # The redraw shows why nothing fits.
+            super().reset()
+            fitted = _fitted(self.data, self.end, self.least)[1]
+            self._offer({name: fitted[name] for name in fitted if self._opening[name] is None})
 
     def _best(self) -> Regimes:
         return _fitted(self.data, self.end, self.least)[0]
@@ -125,19 +135,20 @@ class GrowthExplorer(Explorer):
         data = self.data
         most = max(float(np.nan_to_num(data.total.max())), 100)
         top = 10 ** np.ceil(np.log10(most))
-        first = min(data.reached(30) or data.start, data.end - pd.DateOffset(days=1))
-        shared = [RegionChoice(), DateSlider("end", "Use data up to", first, data.end)]
+        first = min((data.reached(100) or data.start) + 10 * _DAY, data.end - _DAY)
+        end = DateSlider("end", "Use data up to", first, data.end)
         least = Slider("least", "Smallest total", 1, 1000, unit="cases", log=True)
         if self.view != "scenarios":
             return [
-                *shared,
+                RegionChoice(),
+                end,
                 least,
                 Slider("break_cases", "Break at", 10, top, unit="cases", log=True),
                 Checkbox("fit_break", "Find the best break"),
                 Checkbox("show_measures", "Show the real measures"),
             ]
         return [
-            *shared,
+            RegionChoice(), end,
             Slider("days", "Days ahead", 1, 60, step=1),
             Checkbox("show_later", "Show what came next"),
             Checkbox("from_start", "Run from the first dot"),
@@ -207,7 +218,7 @@ def _first_end(data: Outbreak) -> pd.Timestamp:
         return data.end
     if data.name in GROWTH_FITS:
         return min(data.end, pd.Timestamp(GROWTH_FITS[data.name].end))
-    return min(data.end, (data.reached(30) or data.end) + _FIRST_WAVE)
+    return min(data.end, (data.reached(30) or data.end) + 45 * _DAY)
 
 
 @lru_cache(maxsize=16)

@@ -38,8 +38,8 @@ def two_lines(
     ):
         totals = np.geomspace(end, at, 40)
         layers.append(Line(label, totals, regimes.new_cases(totals), style))
-    totals = [points.reported.asof(event.date) for event in events]
-    layers += [VLine(str(n), total) for n, total in enumerate(totals, 1) if total >= x.low]
+    reached = [points.reported.asof(event.date) for event in events]
+    layers += [VLine(str(n), total) for n, total in enumerate(reached, 1) if total >= x.low]
     layers.append(VLine("break", at, _BREAK, on_drag=drag))
     summary = (
         f"On log-log axes, the slope of new cases against total cases goes from "

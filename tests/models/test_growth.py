@@ -117,6 +117,14 @@ def test_a_lockdown_scales_a_map_from_the_day_after_it_starts():
     assert np.diff(totals(model, 5)).tolist() == [8, 8, 8, 2, 2]
 
 
+def test_the_equation_is_written_as_in_the_paper():
+    assert ew.Logistic().equations().text.startswith("dC/dt = r")
+    written = ew.GeneralisedRichards(discrete=True).equations()
+    assert written.text.startswith("ΔC = r")
+    assert r"\Delta C" in written.latex
+    assert "max" not in written.latex
+
+
 @given(st.floats(0.01, 50), st.floats(0, 1.5), st.floats(0.05, 5), st.booleans())
 def test_a_total_never_falls_or_passes_its_final_size(r, p, alpha, discrete):
     run = totals(ew.GeneralisedRichards(r, p, alpha, 20_000, discrete=discrete), 40)

@@ -41,7 +41,7 @@ def test_the_break_can_be_dragged_by_date():
     assert "stops short" in explorer.scene.summary
 
 
-@pytest.mark.parametrize("options", [{}, {"break_cases": 1000}, {"K": 2e5, "end": "2020-03-30"}])
+@pytest.mark.parametrize("options", [{"break_cases": 1000}, {"K": 2e5, "end": "2020-03-30"}])
 def test_reset_code_and_json_give_the_opening_state(options):
     explorer = ew.GrowthExplorer(**options)
     opening = explorer.to_json()

@@ -114,7 +114,7 @@ def _forecast(found: Regimes) -> Iterator[Result]:
     paper, usa = GROWTH_FITS[_USA], load(_USA)
     scenarios = found.scenarios(20, upper=paper.upper, lower=paper.lower)
     lower, day_15 = scenarios.frame["lower"], scenarios.frame.index[15]
-    exploded = scenarios.upper.daily_totals(15)[-1]
+    exploded, million = scenarios.upper.daily_totals(15)[-1], (usa.total >= 1e6).idxmax()
     yield Result(
         "United States, a million cases in 15 days",
         [Figure(f"Total on {text.day(day_15)}", Number(1e6), lower[day_15])],
@@ -122,7 +122,7 @@ def _forecast(found: Regimes) -> Iterator[Result]:
         known=(
             f"That map cannot pass its K of {text.count(paper.lower.K)}, and the DG²M explodes to "
             f"{exploded:.0e}. The warning was close all the same: {text.count(usa.total[day_15])} "
-            f"cases were reported by then, and a million on {text.day(usa.reached(1e6))}."
+            f"cases were reported by then, and a million on {text.day(million)}."
         ),
     )
     share = 100 * lower.iloc[-1] / (usa.population or math.nan)
