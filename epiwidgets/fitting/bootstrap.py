@@ -29,7 +29,8 @@ def refits(solution: Solution, samples: int, seed: int, *, rough: bool = False) 
     start = np.where(flat, np.clip(solution.best, *space.likely), solution.best)
     starts = np.unique([solution.best, start], axis=0)
     # A refit is done once it could gain only this share of one observation's variance.
-    tolerance = (0.05 if rough else 3e-3) / len(problem.points.observed)
+    share = 1 / len(problem.points.observed)
+    tolerance = (0.04 if rough else 3e-3) * share
 
     def refit(reports: np.ndarray) -> np.ndarray:
         team = np.repeat(np.arange(len(reports)), len(starts))
@@ -39,7 +40,7 @@ def refits(solution: Solution, samples: int, seed: int, *, rough: bool = False) 
 
         ends = descend(
             residuals, np.tile(starts, (len(reports), 1)), space.lower, space.upper,
-            tolerance=tolerance, rounds=5 if rough else 40, teams=team,
+            tolerance=tolerance, rounds=5 if rough else 40, caution=share, teams=team,
         )  # fmt: skip
         return ends.winners(len(starts)).points
 

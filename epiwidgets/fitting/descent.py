@@ -48,12 +48,14 @@ def descend(
     *,
     tolerance: float = 1e-8,
     rounds: int = 200,
+    caution: float = 0.1,
     race: bool = False,
     teams: np.ndarray | None = None,
     watch: Watcher | None = None,
 ) -> Descent:
     """Move each start downhill until it can gain less than `tolerance` of its cost.
 
+    The first step is damped by `caution` times the cost, so starts near the bottom need little.
     In a `race` only the winner matters, so members stop once they trail hopelessly or have
     joined a better one. Members of different `teams` solve different problems, and have no effect
     on each other. The bounds may have a row for each member.
@@ -63,7 +65,7 @@ def descend(
     lower, upper = np.broadcast_to(lower, points.shape), np.broadcast_to(upper, points.shape)
     costs, slopes, curvature = _probe(residuals, points, np.arange(count))
     scale = np.trace(curvature, axis1=1, axis2=2) + 1e-300
-    damping = np.minimum(1e-3 * scale, np.where(np.isfinite(costs), costs, 0) * 0.1) + 1e-300
+    damping = np.minimum(1e-3 * scale, np.where(np.isfinite(costs), costs, 0) * caution) + 1e-300
     converged = np.zeros(count, dtype=bool)
     moving = np.isfinite(costs)
     for done in range(rounds):

@@ -76,7 +76,7 @@ def fit(
         progress: Called with each `Generation`. An exception that it raises ends the fit.
     """
     check_model(model)
-    check_count(runs, "runs", least=1)
+    check_count(runs, "runs", least=1, most=1000)
     check_count(seed, "seed", least=0)
     method = method or ("multistart" if runs == 1 else "evolution")
     if not isinstance(method, str) or method not in METHODS:

@@ -1,6 +1,6 @@
 """Which of an outbreak's series a model is fitted to, and what its first row says."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -87,7 +87,8 @@ def observe(
             reason = doubt or "Recoveries are not reported"
             notes.append(f"{reason}, so the fit uses {_listed(chosen)}.")
     else:
-        chosen = list(dict.fromkeys([series] if isinstance(series, str) else series))
+        several = isinstance(series, Iterable) and not isinstance(series, str)
+        chosen = list(dict.fromkeys(map(str, series if several else [series])))
         for name in chosen or [""]:
             if name not in known:
                 raise InputError(

@@ -142,6 +142,11 @@ def plan(
             each = replace(each, bounds=(1e-9, each.bounds[1]), log=True)
         limits = hints.limits.get(name, (0, days[-1]) if each.date else each.bounds)
         likely, times = hints.likely.get(name, limits), hints.times.get(name)
+        if held.get(times or "") == 0:
+            raise InputError(
+                f"With {times} fixed at 0, the data say nothing about {name}. "
+                f"Give {times} a positive value, or fix {name} too."
+            )
         if name in bounds:
             limits = _checked_range(name, bounds[name], each, start)
             likely, times = limits if times else likely, None

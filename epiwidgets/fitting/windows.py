@@ -59,7 +59,7 @@ class Windows:
         self.shared = replace(self.shared, steps=3 * rough)
         for _ in range(2 if isinstance(self.shared.loss, NegativeBinomial) else 1):
             self._tune(ends.points)
-            ends = self._descend(ends.points[:, None], tolerance=1e-7, rounds=30)
+            ends = self._descend(ends.points[:, None], tolerance=1e-6, rounds=30)
         self._best, expected = ends.points, self._tune(ends.points)
         return [self._solution(window, ends, expected[window], rough) for window in range(count)]
 

@@ -11,6 +11,7 @@ from scipy.integrate import odeint
 
 import epiwidgets as ew
 from epiwidgets.fitting import misfit, noisy_outbreak
+from epiwidgets.fitting.descent import descend
 
 ITALY = ew.load("Italy").between("2020-02-10", "2020-03-11")
 LOSSES = ["squares", "poisson", "negative-binomial"]
@@ -57,6 +58,20 @@ def test_a_lockdown_is_found():
     truth = ew.SIRD(r=4e-6, a=0.06, d=0.01, S0=80_000, I0=20, lockdown=ew.Lockdown(22.4, 0.3, 3))
     fit = ew.fit(ew.SIRD(lockdown=ew.Lockdown()), exact_reports(truth, 70))
     assert fit.params == pytest.approx(truth.values, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("truth", "blank"),
+    [
+        (ew.SEIR(beta=0.7, gamma=0.15, sigma=0.4, S0=3e4), ew.SEIR()),
+        (ew.Richards(r=0.3, alpha=0.6, K=4e4, C0=20), ew.Richards()),
+        (ew.DayLagMap(alpha=1.9, beta=0.93, P0=40), ew.DayLagMap()),
+    ],
+)
+def test_other_kinds_of_model_give_back_the_truth(truth, blank):
+    dates = pd.date_range("2020-01-01", periods=61)
+    reports = ew.Outbreak(pd.DataFrame(truth.predict(np.arange(61.0)), dates))
+    assert ew.fit(blank, reports).params == pytest.approx(truth.values, rel=1e-3, abs=1e-9)
 
 
 def test_a_time_shift_is_found():
@@ -115,6 +130,16 @@ def test_progress_shows_the_population_closing_in_and_can_cancel(best):
         ew.fit(ew.SIRD(), ITALY, progress=cancel)
 
 
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    def one_round(*arguments, **options):
+        return descend(*arguments, **options | {"rounds": 1})
+
+    monkeypatch.setattr("epiwidgets.fitting.search.descend", one_round)
+    fit = ew.fit(ew.SIRD(), ITALY)
+    assert not fit.converged
+    assert "did not converge" in fit.warnings[0]
+
+
 def test_a_hand_set_model_is_measured_as_a_fit_is(best):
     assert misfit(best.model, ITALY).squared_error == pytest.approx(best.squared_error)
     pd.testing.assert_frame_equal(misfit(best.model, ITALY).residuals, best.residuals)
@@ -171,6 +196,7 @@ def test_a_model_that_fails_on_arrays_is_fitted_slowly_and_says_so():
         ({"series": ["death"]}, "Did you mean 'deaths'"),
         ({"loss": "poison"}, "Did you mean 'poisson'"),
         ({"method": "neldermead"}, "Did you mean 'nelder-mead'"),
+        ({"fixed": {"S0": 0}}, "say nothing about r"),
         ({"runs": 0}, "whole number"),
         ({"seed": -1}, "whole number"),
         ({"progress": True}, "a function"),
