@@ -147,12 +147,16 @@ class DataLoader(Explorer):
             self._start("Reading…", lambda job: read(), partial(setattr, self, "_trial"))
 
     def _controls(self) -> Sequence[Control]:
-        controls: list[Control] = [Custom("upload", self._upload.view), Custom("paste", self._paste)]
+        controls: list[Control] = [
+            Custom("upload", self._upload.view),
+            Custom("paste", self._paste),
+        ]
         if self._paste.value.strip():
             controls.append(Action("read", "Read what I pasted", self._read_pasted, primary=True))
         controls += self._answers()
         if regions := self._offered("region"):
-            controls.append(self._menu("region", "Region", regions, "Not chosen"))
+            unset = "Not chosen" if self._trial.doubt else "Automatic"
+            controls.append(self._menu("region", "Region", regions, unset))
         return [
             *controls,
             Section("Correct the guesses", self._corrections()),

@@ -14,8 +14,8 @@ from traitlets import Instance
 _START = """
 export default {
   async render({ model, el }) {
-    const state = await model.widget_manager.get_model(model.get("state").replace("IPY_MODEL_", ""));
-    return render({ model: state, el });
+    const id = model.get("state").replace("IPY_MODEL_", "");
+    return render({ model: await model.widget_manager.get_model(id), el });
   },
 };
 """
