@@ -9,6 +9,7 @@ from typing import Any
 import epiwidgets
 from epiwidgets.errors import InputError, suggest
 
+_TALLER = 1.35  # There is no notebook around it to leave room for.
 _LOOK = """from IPython.display import HTML, display
 
 display(HTML('''<style>
@@ -27,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("regions", nargs="*", metavar="REGION", help="bundled regions to show")
     parser.add_argument("--controls", nargs="+", metavar="NAME", help="show only these controls")
-    parser.add_argument("--height", type=int, default=440, help="of a chart, in pixels")
+    parser.add_argument("--height", type=int, help="of a chart, in pixels")
     parser.add_argument("--dark", action="store_true", help="use the dark theme")
     parser.add_argument("--port", type=int, default=8866, help="default: 8866, or the next free")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def explorer_code(arguments: argparse.Namespace) -> str:
     """Return the cell that shows the explorer. It is tried here, so that a slip is told here."""
-    options: dict[str, Any] = {"height": arguments.height}
+    options: dict[str, Any] = {} if arguments.height is None else {"height": arguments.height}
     if arguments.controls:
         options["controls"] = arguments.controls
     if arguments.regions:
@@ -69,7 +70,9 @@ def explorer_code(arguments: argparse.Namespace) -> str:
         maker = explorers[short]
     else:
         raise InputError(f"There is no explorer called {given!r}. {suggest(given, explorers)}")
-    getattr(epiwidgets, maker)(**options).close()
+    trial = getattr(epiwidgets, maker)(**options)
+    options.setdefault("height", round(trial.HEIGHT * _TALLER))
+    trial.close()
     return f"import epiwidgets as ew\n\new.{maker}(**{options!r})"
 
 

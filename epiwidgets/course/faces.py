@@ -77,9 +77,9 @@ class Face:
 
     def page(self) -> str:
         """Return HTML for the static site, where a reader unfolds replies, hints and outcomes."""
-        if not self.folded:
-            return self.still()
-        folded = "".join(note.details() for note in self.folded)
+        items = "".join(f"<li>{inline(option)}</li>" for option in self.options)
+        asked = f'<ol type="A">{items}</ol>' * bool(items) + f"<p>{self.without_kernel}</p>"
+        folded = "".join(note.details() for note in self.folded) or asked
         return (
             f'<div class="ew-card"><p><b><span class="ew-label">{self.label}</span> '
             f"{inline(self.question)}</b></p>{folded}</div>"

@@ -142,7 +142,7 @@ class OutbreakExplorer(RegionsExplorer):
         if self.per_100k and self.view == "compare" and not track.outbreak.population:
             return f"The population of {track.name} is unknown."
         if not np.isfinite(y[first if self.aligned else 0 :]).any():
-            return f"{self._quantity} is unknown for {track.name} up to {date}."
+            return f"{self._quantity}: unknown for {track.name} up to {date}."
         if self.log_scale and not (y[first if self.aligned else 0 :] > 0).any():
             return f"{track.name} has nothing above zero by {date}, so a log axis cannot show it."
         return ""

@@ -31,6 +31,9 @@ def run_lesson(lesson: Lesson, *, solutions: bool = False) -> list[Any]:
         client = NotebookClient(
             notebook, timeout=_SECONDS_A_CELL, store_widget_state=False, coalesce_streams=True
         )
+        if os.name != "nt":  # Else every kernel warns that its local TCP is not encrypted.
+            client.config.KernelManager.transport = "ipc"
+            client.config.KernelManager.ip = f"{folder}/kernel"
         try:
             client.execute(cwd=folder, env=environment)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
