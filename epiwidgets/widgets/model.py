@@ -67,6 +67,7 @@ class ModelExplorer(ModelFitting):
         return self.model, self.days, self.runs, self.seed
 
     def _react(self, changed: set[str]) -> None:
+        super()._react(changed)
         wanted = [
             ("fit", self._to_fit()),
             ("roll", self._to_roll() if self.view == "chance" else None),
@@ -141,7 +142,9 @@ class ModelExplorer(ModelFitting):
 
     @cached_property
     def _diagram(self) -> str:
-        return f'<div style="text-align:center">{self._declared.blank.diagram().html}</div>'
+        return (
+            f'<div style="width:100%;text-align:center">{self._declared.blank.diagram().html}</div>'
+        )
 
     @cached_property
     def _equations(self) -> list[str]:
@@ -149,7 +152,7 @@ class ModelExplorer(ModelFitting):
         blank = self._declared.blank
         measured = replace(blank, lockdown=Lockdown()) if self._declared.takes_measures else blank
         return [
-            f"$${escape(each.latex, quote=False)}$$<p>{escape(each.note)}</p>"
+            f'<div style="width:100%">$${escape(each.latex)}$$<p>{escape(each.note)}</p></div>'
             for each in (blank.equations(), measured.equations())
         ]
 

@@ -104,6 +104,16 @@ class ModelSliders(Explorer):
             return {}
         return {"days": min(max(round(1.4 * self.data.days[-1]), 10), 5000)}
 
+    def _react(self, changed: set[str]) -> None:
+        """Bring a measure onto the chart if it is switched on beyond the last day."""
+        for name in changed & {*self._declared.slots, "lockdown"}:
+            start = f"{name}_start"
+            if getattr(self, name) and start not in changed and getattr(self, start) >= self.days:
+                days = {start: self.days // 5, f"{name}_end": self.days // 2}
+                self._offer(
+                    {k: day for k, day in days.items() if k in self.settings.keys() - changed}
+                )
+
     @property
     def _opened_with_measures(self) -> bool:
         return any(self._opening.get(name) for name in [*self._declared.slots, "lockdown"])

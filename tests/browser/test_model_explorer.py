@@ -13,7 +13,7 @@ def test_fit_add_a_measure_and_visit_every_view(notebook):
 
     explorer.click("Interventions")
     explorer.control("intervention1").locator("input").check()
-    explorer.changes(lambda: explorer.type("intervention1_start", "3"))
+    explorer.changes(lambda: explorer.type("intervention1_start", "2"))
     explorer.changes(lambda: explorer.drag(60))
 
     explorer.click("Chance")

@@ -124,6 +124,12 @@ def test_chance_shows_the_runs_for_the_latest_settings():
     assert explorer.scene.charts[1].layers[0].y.sum() == 50
 
 
+def test_a_measure_switched_on_in_a_short_outbreak_lands_on_the_chart():
+    explorer = ew.ModelExplorer(ew.SIR(), SCHOOL)
+    explorer.intervention1 = explorer.lockdown = True
+    assert explorer.model.breaks() == [3, 3, 9]
+
+
 def test_lines_on_the_chart_move_an_intervention_and_a_backward_one_is_explained():
     explorer = ew.ModelExplorer(ew.SIR(), start="2020-03-01", intervention1=True)
     start, end = explorer.scene.charts[0].layers[-2:]
