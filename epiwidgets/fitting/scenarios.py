@@ -103,19 +103,19 @@ def run_scenarios(
                 f"The {name} scenario explodes: on {text.day(dates[possible.argmin()])} it passes "
                 f"the whole population, {text.count(everyone)}, so it ends there."
             )
-        elif remark := _about_K(maps[-1], run):
+        elif remark := _about_K(maps[-1], run, points.total.max()):
             warnings.append(f"The {name} scenario {remark}.")
     if totals["lower"][-1] > totals["upper"][-1] + 0.5:
         warnings.append("The lower scenario ends above the upper one, so they bound nothing.")
     return Scenarios(pd.DataFrame(totals, index=dates), maps[0], maps[1], tuple(warnings))
 
 
-def _about_K(curve: GrowthCurve, run: np.ndarray) -> str:
+def _about_K(curve: GrowthCurve, run: np.ndarray, highest: float) -> str:
     K = getattr(curve, "K", np.inf)
     if run[0] >= K:
         return f"stands still: its final size K, {text.count(K)}, has been passed already"
     if (run + curve.new_cases(run) > K + 0.5).any():
         return f"would overshoot its final size K in one day's step, so it stops at {text.count(K)}"
-    if run[0] * 50 < K < np.inf:
+    if 50 * highest < K < np.inf:
         return "hardly levels off: its final size K lies far beyond the data"
     return ""

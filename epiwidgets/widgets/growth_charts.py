@@ -112,7 +112,7 @@ def _axes(points: GrowthPoints, log: bool, room: float = 1) -> tuple[Axis, Axis]
         low, high = (values.min() / 1.5, values.max() * 1.5) if log else (0, values.max() * 1.08)
         return Axis(label, log=log, low=low, high=high * stretch)
 
-    headroom = 2 if log else 1.25  # For the captions of the upright lines.
+    headroom = 4 if log else 1.4  # For the handle and the captions of the upright lines.
     return axis("Total cases C", points.total, room), axis(
         "New cases a day n", points.new, max(room, headroom)
     )

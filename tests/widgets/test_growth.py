@@ -76,6 +76,7 @@ def test_what_came_next_is_hidden_until_asked_for():
     explorer.update(show_later=True, from_start=True)
     assert explorer.scene.readouts["Reported, 21 Apr"] == "183,957"
     assert explorer.scenarios.frame.iloc[0].tolist() == [62, 62]
+    assert explorer.scenarios.warnings == ()
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
