@@ -127,6 +127,7 @@ class Chart:
         summary: One sentence that says what the chart shows. Screen readers speak it.
         title: Needed only where several charts stand together.
         height: Relative to the usual height.
+        legend: False where the chart above has the same one.
         on_click: Called with the x and y of a click.
     """
 
@@ -137,6 +138,7 @@ class Chart:
     _: KW_ONLY
     title: str = ""
     height: float = 1.0
+    legend: bool = True
     on_click: Callable[[Any, float], object] | None = None
 
     def table(self) -> pd.DataFrame:

@@ -77,13 +77,14 @@ class Picture:
     shapes: list[Shape]
     captions: list[Caption]
     grid: Grid | None
+    has_legend: bool
 
     @property
     def legend(self) -> dict[str, list[Shape]]:
         """The shapes behind each legend entry."""
         entries: dict[str, list[Shape]] = {}
         for shape in self.shapes:
-            if shape.label:
+            if shape.label and self.has_legend:
                 entries.setdefault(shape.label, []).append(shape)
         return entries
 
@@ -143,7 +144,7 @@ def lay_out(
         replace(x, room=width / LETTER_WIDTH),
         replace(y, room=height / _ROW_HEIGHT, upright=True),
     )
-    return Picture(x, y, shapes, captions, grid)
+    return Picture(x, y, shapes, captions, grid, chart.legend)
 
 
 def _placed(layer: Layer, x_kind: Kind, y_kind: Kind) -> tuple[np.ndarray, np.ndarray]:

@@ -17,7 +17,7 @@ from epiwidgets.widgets.framework import Data, Explorer, Number, Slider, paramet
 LABELS = {
     "S": "Susceptible S", "I": "Active I", "R": "Recovered R", "D": "Deaths D", "C": "Total C",
 }  # fmt: skip
-_SERIES = {"I": "active", "R": "recovered", "D": "deaths", "C": "confirmed"}
+SERIES = {"I": "active", "R": "recovered", "D": "deaths", "C": "confirmed"}
 _PARAMETERS = SIRD().parameters
 
 
@@ -76,9 +76,9 @@ class SIRDSliders(Explorer):
 def reported(data: Outbreak, symbols: str) -> tuple[Points, ...]:
     """Return the reported counts for these letters of the model, where they are known."""
     return tuple(
-        Points(LABELS[symbol], data.dates, data.series(_SERIES[symbol]), styles.of(symbol))
+        Points(LABELS[symbol], data.dates, data.series(SERIES[symbol]), styles.of(symbol))
         for symbol in symbols
-        if data.has(_SERIES[symbol])
+        if data.has(SERIES[symbol])
     )
 
 

@@ -111,6 +111,22 @@ class Option(Setting):
         return value
 
 
+class Names(Setting):
+    """Any of a few names, as a list."""
+
+    def __init__(self, names: Iterable[str], default: Iterable[str] = (), **options: bool) -> None:
+        self.names = tuple(names)
+        super().__init__(list(default), **options)
+
+    def check(self, value: Any) -> list[str]:
+        if not isinstance(value, list | tuple | set):
+            raise self.refuse(value, f"Give a list of names, such as [{self.names[0]!r}].")
+        for name in value:
+            if name not in self.names:
+                raise self.refuse(value, suggest(name, self.names))
+        return [name for name in self.names if name in value]
+
+
 class Day(Setting):
     """A date, held as a pandas Timestamp."""
 
