@@ -81,7 +81,7 @@ def charts(outbreak: Outbreak, log: bool) -> list[Chart]:
     ]
     first = frame.columns[0]
     summary = f"{NAMES[first]} in {outbreak.name} reach {text.count(frame[first].max())}."
-    found = [Chart(Axis(), Axis("People", log=log, low=low), totals, summary, height=0.62)]
+    found = [Chart(Axis(" "), Axis("People", log=log, low=low), totals, summary, height=0.62)]
     series = next((name for name in ("new", "new_deaths") if outbreak.has(name)), None)
     if series:
         new = outbreak.series(series)
@@ -96,5 +96,5 @@ def readouts(outbreak: Outbreak) -> dict[str, str]:
     period = f"{text.day(outbreak.start, year=True)} to {text.day(outbreak.end, year=True)}"
     last = outbreak.frame.ffill().iloc[-1]
     return {outbreak.name[:40]: period} | {
-        f"{NAMES[name]} at the end": text.count(count) for name, count in last.items()
+        NAMES[name]: text.count(count) for name, count in last.items()
     }

@@ -26,47 +26,99 @@ def long(header, **groups):
 AMBIGUOUS = {
     "dates": ("date,new cases\n01/03/2020,1\n02/03/2020,2\n", "dayfirst", True, [1, 3]),
     "counts that only rise": (table("cases", 1, 2, 4, 8), "counts", "new", [1, 3, 7, 15]),
-    "a total with one fall": (table("cases", 5, 90, 40, 70), "counts", "cumulative", [5, 90, 40, 70]),
+    "a total with one fall": (
+        table("cases", 5, 90, 40, 70),
+        "counts",
+        "cumulative",
+        [5, 90, 40, 70],
+    ),
     "rising deaths beside new cases": (
-        table("new cases,deaths", "5,1", "3,2", "9,4"), "counts", {"deaths": "new"}, [5, 8, 17],
+        table("new cases,deaths", "5,1", "3,2", "9,4"),
+        "counts",
+        {"deaths": "new"},
+        [5, 8, 17],
     ),
     "a total that looks like new counts": (
-        table("cumulative cases", 9, 2, 8, 1, 7), "counts", {"confirmed": "new"}, [9, 11, 19, 20, 27],
+        table("cumulative cases", 9, 2, 8, 1, 7),
+        "counts",
+        {"confirmed": "new"},
+        [9, 11, 19, 20, 27],
     ),
     "a total that may be the day's sum": (
-        table("North,South,Total cases", "1,1,2", "2,3,5"), "counts", "new", [2, 7],
+        table("North,South,Total cases", "1,1,2", "2,3,5"),
+        "counts",
+        "new",
+        [2, 7],
     ),
     "two columns of cases": (
-        table("new cases,new infections", "1,5", "2,6"), "confirmed", "new infections", [5, 11],
+        table("new cases,new infections", "1,5", "2,6"),
+        "confirmed",
+        "new infections",
+        [5, 11],
     ),
     "a repeated header": (
-        table("new cases,new cases", "1,5", "2,6"), "confirmed", "new cases #2", [5, 11],
+        table("new cases,new cases", "1,5", "2,6"),
+        "confirmed",
+        "new cases #2",
+        [5, 11],
     ),
-    "only an average": (table("cases 7-day average", 9, 2, 8, 1), "confirmed", "cases 7-day average", [9, 11, 19, 20]),
-    "a title of rates": ("Cases per 100000\n" + table("A", 9, 2, 8, 1), "confirmed", "A", [9, 11, 19, 20]),
+    "only an average": (
+        table("cases 7-day average", 9, 2, 8, 1),
+        "confirmed",
+        "cases 7-day average",
+        [9, 11, 19, 20],
+    ),
+    "a title of rates": (
+        "Cases per 100000\n" + table("A", 9, 2, 8, 1),
+        "confirmed",
+        "A",
+        [9, 11, 19, 20],
+    ),
     "cases in an unknown language": (
-        table("kesi,new deaths", "9,0", "2,1", "8,0", "1,1"), "confirmed", "kesi", [9, 11, 19, 20],
+        table("kesi,new deaths", "9,0", "2,1", "8,0", "1,1"),
+        "confirmed",
+        "kesi",
+        [9, 11, 19, 20],
     ),
     "regions in rows": (long("region,new cases", A=[1, 2], B=[3, 4]), "region", "B", [3, 7]),
-    "regions in columns": (table("Rome,Milan", "1,9", "1,2", "1,8", "1,1"), "region", "Milan", [9, 11, 19, 20]),
+    "regions in columns": (
+        table("Rome,Milan", "1,9", "1,2", "1,8", "1,1"),
+        "region",
+        "Milan",
+        [9, 11, 19, 20],
+    ),
     "two columns of dates": (
         "onset date,report date,new cases\n2020-03-01,2020-03-04,1\n2020-03-02,2020-03-05,2\n",
-        "date", "report date", [1, 3],
+        "date",
+        "report date",
+        [1, 3],
     ),
     "a date twice": (table("total cases", 1, 5) + "2020-03-14,7\n", "duplicates", "last", [1, 7]),
     "a row for each case": (
-        "date,new cases\n" + "2020-03-13,1\n" * 4 + "2020-03-14,1\n" * 3, "duplicates", "sum", [4, 7],
+        "date,new cases\n" + "2020-03-13,1\n" * 4 + "2020-03-14,1\n" * 3,
+        "duplicates",
+        "sum",
+        [4, 7],
     ),
-    "a mark": ("date;total cases;rate\n2020-03-13;1.200;0.5\n2020-03-14;1.300;0.7\n", "decimal", ",", [1200, 1300]),
+    "a mark": (
+        "date;total cases;rate\n2020-03-13;1.200;0.5\n2020-03-14;1.300;0.7\n",
+        "decimal",
+        ",",
+        [1200, 1300],
+    ),
     "overlapping ages": (
         long("age,new cases", **{"0-59": [1, 1], "60+": [5, 5], "60-79": [2, 2], "80+": [3, 3]}),
-        "where", {"age": ["0-59", "60-79", "80+"]}, [6, 12],
+        "where",
+        {"age": ["0-59", "60-79", "80+"]},
+        [6, 12],
     ),
     "rows that may not add up": (
         long("region,method,new cases", **{"A,PCR": [1, 2], "A,rapid": [3, 4]}),
-        "region", "PCR", [1, 3],
+        "region",
+        "PCR",
+        [1, 3],
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("name", AMBIGUOUS)
@@ -115,9 +167,10 @@ REFUSED = {
     "second table": table("new cases", 1, 2) + table("new deaths", 0, 1).replace("-03-", "-04-"),
     "second table, with other dates": "r,2020-03-01,2020-03-02\nA,1,2\nr,2020-04-01,2020-04-02\nB,1,2\n",
     "below zero": table("cumulative cases", 5, -999, 9),
+    "days of the month": "day,new cases\n30,1\n31,2\n1,3\n",
     "have no year": "date,new cases\n3 Mar,1\n4 Mar,2\n",
     "swapped day and month": "date,new cases\n2020-11-03,1\n2020-12-03,2\n13/03/2020,3\n14/03/2020,4\n",
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("message", REFUSED)
@@ -179,9 +232,13 @@ def test_a_blank_part_makes_the_sum_unknown_but_a_late_start_does_not():
         (table("value", 9, 2, 8, 1), "taken for cases", [9, 11, 19, 20]),
         ("day,new cases\n0,1\n1,2\n", "start=", [1, 3]),
         (table("new cases,new deaths", "10,1", "20,2", "3"), "cut short", [10, 30, 33]),
-        (table("new cases", *[1] * 7).replace("2020-03-19", "2002-03-19"), "mistyped", [*range(1, 8)]),
+        (
+            table("new cases", *[1] * 7).replace("2020-03-19", "2002-03-19"),
+            "mistyped",
+            [*range(1, 8)],
+        ),
     ],
-)  # fmt: skip
+)
 def test_an_assumption_is_noted(text, note, totals):
     outbreak = ew.read(text)
     assert note in " ".join(outbreak.notes)

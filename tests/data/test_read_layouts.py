@@ -108,6 +108,16 @@ CASES_ONLY = {
     "nameless counts": "date,value\n" + rows("{t},{n}"),
     "new and total": "date,new,total\n" + rows("{t},{n},{c}"),
     "kind in the title": "Cumulative cases\ndate,number\n" + rows("{t},{c}"),
+    "a dated grand total": "date,region,new cases\n"
+    + rows("{t},A,{n}")
+    + "2020-03-16,Total,4000\n",
+    "weekly subtotals": "date,new cases\n"
+    + rows("{t},{n}").replace("2020-03-16", "Week 11 total,2950\n2020-03-16")
+    + "Average,666.7\n",
+    "britain's dashboard": "areaName,date,newCasesBySpecimenDate,cumCasesBySpecimenDate\n"
+    + rows("England,{t},{n},{c}"),
+    "rates in other words": "Fecha;Casos por millón;Casos nuevos;7-day\n" + rows("{t};{k};{n};{k}"),
+    "changes in brackets": "Date\tTotal cases\n" + rows("{t}\t{c} (+{k}%)"),
     "ages in columns": "date,0-59,60+\n" + rows("{t},{n1},{n2}"),
     "regions and their total": "date,North,South,Total\n" + rows("{t},{n1},{n2},{n}"),
     "a total among the rows": "date,region,new cases\n"
@@ -177,6 +187,28 @@ def test_a_region_whose_name_has_a_telling_word(region):
 def test_a_country_among_its_regions_is_not_counted_twice(region):
     text = "date,region,total cases\n" + rows("{t},North,{c1}\n{t},Italia,{c}\n{t},South,{c2}")
     check(ew.read(text, region=region), deaths=False)
+
+
+def test_averages_and_parts_of_parts_stay_out_of_a_sum():
+    lines = rows("{t},North,{c1}\n{t},of which the city,{k}\n{t},South,{c2}\n{t},Mean,{k}")
+    check(ew.read("date,region,total cases\n" + lines, region="Total"), deaths=False)
+
+
+def test_the_infected_beside_the_susceptible_are_active_cases():
+    assert ew.read("Day,Susceptible,Infected\n" + rows("{k},900,{n}")).active.tolist() == NEW
+
+
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [
+        ("Month,New cases\nJan-20,1\nFeb-20,2\nMar-20,3\n", "2020-03-01"),
+        ("New cases,2016,2017,2018\nPeru,1,2,3\n", "2018-01-01"),
+        ("Week,New cases\n24 Feb - 1 Mar 2020,1\n2-8 Mar 2020,2\n9–15 Mar 2020,3\n", "2020-03-15"),
+    ],
+)
+def test_longer_periods(text, last):
+    outbreak = ew.read(text)
+    assert (outbreak.total.tolist(), outbreak.end) == ([1, 3, 6], pd.Timestamp(last))
 
 
 def test_an_age_group_that_happens_to_equal_the_others_is_not_their_total():
@@ -267,6 +299,7 @@ def test_a_sheet_for_each_region_must_be_chosen():
         "day,new cases\n" + rows("{k},{n}"),
         "Day,New cases\n" + rows("Day {k},{n}"),
         "date,new cases\n" + rows("{t:%d %b},{n}"),
+        "Giorno;Mese;Nuovi casi\n" + rows("{t.day};marzo;{n}"),
         f"Day{across(',{k}')}\nNew cases{across(',{n}')}\n",
     ],
 )

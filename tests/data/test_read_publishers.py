@@ -139,9 +139,10 @@ def test_our_world_in_datas_large_file():
         "iso_code,continent,location,date,total_cases,new_cases,new_cases_smoothed,total_deaths,"
         "new_deaths,total_cases_per_million,tests_units,population_density,population"
     )
+    places = {"ITA,Europe,Italy": 5, "FRA,Europe,France": 2, "OWID_EUR,,Europe": 9}
     rows = [
         f"{place},2020-03-0{day},{total * day}.0,{total}.0,1.143,,,0.125,people tested,2.5,6000.0"
-        for place, total in (("ITA,Europe,Italy", 5), ("FRA,Europe,France", 2), ("OWID_EUR,,Europe", 9))
+        for place, total in places.items()
         for day in (1, 2)
     ]  # fmt: skip
     text = "\n".join([header, *rows])

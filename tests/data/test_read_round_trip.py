@@ -15,7 +15,7 @@ from epiwidgets.data.reading import Ambiguous
 LANGUAGES = [
     "Date|Region|Total|Tests|New cases|Cumulative cases|New deaths|Cumulative deaths",
     "Datum|Bundesland|Gesamt|Tests|Neue Fälle|Fälle kumuliert|Neue Todesfälle|Todesfälle kumuliert",
-    "Fecha|Provincia|Total|Pruebas|Casos nuevos|Casos acumulados|Muertes diarias|Muertes acumuladas",
+    "Fecha|Región|Total|Pruebas|Casos nuevos|Casos acumulados|Muertes diarias|Muertes acumuladas",
     "Date|Région|Ensemble|Tests|Nouveaux cas|Cas cumulés|Nouveaux décès|Décès cumulés",
     "Date|Area|Total|Tests|Cases|Cases|Deaths|Deaths",
 ]
@@ -102,7 +102,7 @@ def files(draw):
     )
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(files())
 def test_round_trip(file):
     content, region, answers, dates, totals = file

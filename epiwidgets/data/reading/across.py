@@ -1,5 +1,6 @@
 """Tables whose dates run from left to right."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -39,6 +40,9 @@ def find_date_row(grid: Grid, options: Options) -> tuple[int, str | None] | None
             named = options.date is not None and position(options.date, names[:3]) is not None
             if named or (first_with_numbers and (unit or are_serials(numbers))):
                 return index, unit
+            years = len(numbers) > 2 and all(re.fullmatch(r"(1[5-9]|20)\d\d", n) for n in numbers)
+            if first_with_numbers and years and _count_up(numbers):
+                return index, "year"
             under_titles = index and ((grid.cells[:index] != BLANK).sum(axis=1) == 1).all()
             if under_titles and len(numbers) > 2 and _count_up(numbers):
                 title = meaning(" ".join(grid.distinct(grid.cells[:index])))

@@ -1,5 +1,6 @@
 """Which column gives the rows their dates."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -37,6 +38,8 @@ class Dating:
         if self.unit == "week":
             return f"{parts[0]}-W{parts[1].lstrip('KWSkws eE')}"
         numbers = [str(month_number(part) or part) for part in parts]
+        if self.unit == "day" and len(parts) == 2 and numbers[0] in map(str, range(1, 13)):
+            return f"{numbers[1]} {dt.date(2000, int(numbers[0]), 1):%b}"
         return "-".join([*numbers, "1"][:3])
 
 
@@ -81,7 +84,12 @@ def find_dating(body: Grid, headers: list[str], options: Options, log: Log) -> D
     varying = [column for column in written if len(body.distinct(sample[:, column])) > 1]
     calendar = [c for c in varying if _is_calendar(body, sample[:, c], units[c])]
     if not calendar:
-        for parts in (("year", "month", "day"), ("year", "week"), ("year", "month")):
+        for parts in (
+            ("year", "month", "day"),
+            ("year", "week"),
+            ("year", "month"),
+            ("month", "day"),
+        ):
             if all(part in by_unit for part in parts):
                 return Dating(tuple(by_unit[part] for part in parts), parts[-1])
     days = [column for column in bare if units[column] in ("day", "date")]

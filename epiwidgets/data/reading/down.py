@@ -64,6 +64,8 @@ def table_down(grid: Grid, options: Options, log: Log) -> Table:
         )
     if last >= first:
         times[(below.cells == grid.cells[last]).all(axis=1)] = np.datetime64("NaT")
+    if _ends_with_dated_total(below, times):
+        times[np.flatnonzero(~np.isnat(times))[-1]] = np.datetime64("NaT")
     _check_undated(below, dating, times, grid.cells[first : last + 1], log)
     dated = np.flatnonzero(~np.isnat(times))
     body, added = with_sections(grid, last, last + 1 + dated)
@@ -129,6 +131,17 @@ def _times(below: Grid, dating: Dating, options: Options, log: Log) -> np.ndarra
         ) from None
 
 
+def _ends_with_dated_total(below: Grid, times: np.ndarray) -> bool:
+    """A grand total may carry the last date. It differs from a region in standing only once."""
+    dated = np.flatnonzero(~np.isnat(times))
+    return bool(times[dated[0]] != times[dated[-1]]) and any(
+        is_total(cell)
+        and not meaning(cell).rest
+        and (below.cells[:, column] == below.cells[dated[-1], column]).sum() == 1
+        for column, cell in enumerate(below.row(dated[-1]))
+    )
+
+
 def _holds_counts(grid: Grid, cells: np.ndarray, dating: Dating) -> np.ndarray:
     others = np.delete(cells, dating.columns, axis=1)
     return grid.where(others, lambda cell: cell and is_number(cell)).any(axis=1)
@@ -154,7 +167,7 @@ def _check_undated(
                 )
             continue
         words = [cell for cell in row if cell and not is_number(cell)]
-        summary = any(is_total(word) or meaning(word).is_other for word in [date, *words[:1]])
+        summary = meaning(date).is_other or any(map(is_total, [date, *words[:2]]))
         mistyped = sum(map(str.isdigit, date)) > len(date) / 3
         if not summary and (mistyped or (dated[0] < index < dated[-1])):
             raise InputError(

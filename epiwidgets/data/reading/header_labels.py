@@ -35,7 +35,8 @@ def split_headers(names: list[str], measures_in_rows: bool) -> dict[str, tuple[s
     for name, (label, _) in parted.items():
         labels[meaning(name).role].add(label)
     with_total = ["Total" in each for each in labels.values()]
-    several = any(len(each - {"Total"}) > 1 for each in labels.values())
+    rests = {(meaning(name).role, meaning(name).rest) for name in counts if meaning(name).rest}
+    several = len(rests) > len({role for role, _ in rests})
     return parted if several and all(with_total) == any(with_total) else {}
 
 

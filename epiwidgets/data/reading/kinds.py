@@ -75,10 +75,8 @@ def _alone(
     if _jagged(measures.glance_elsewhere(name)):
         return NEW, "they rise and fall in other regions"
     # "Total" may also be a day's sum over the columns beside it.
-    alike = [meaning(each) for each in set(measures.strands.measures)]
-    of_parts = any(
-        e.role == said.role and not (e.is_other or e.kind or e.says("total")) for e in alike
-    )
+    beside = {meaning(each).senses for each in set(measures.strands.measures)}
+    of_parts = said.senses - {"total"} in beside or (not said.role and len(beside) > 1)
     steps = rough.diff()
     rising = (steps > 0).sum() >= 2 * (steps < 0).sum()
     if rising and (caption.total or (said.says("total") and not of_parts)):

@@ -13,7 +13,7 @@ from epiwidgets.data.reading.dating import row_groups
 from epiwidgets.data.reading.grid import BLANK, filled_down
 from epiwidgets.data.reading.headers import is_total, meaning
 from epiwidgets.data.reading.numbers import is_number, is_unknown
-from epiwidgets.data.reading.options import Log
+from epiwidgets.data.reading.options import Log, listed
 from epiwidgets.data.reading.table import Table
 from epiwidgets.data.reading.written_dates import take_apart
 
@@ -156,8 +156,7 @@ def _with_needed(
         spare.append(label)
     groups = row_groups(np.column_stack([np.zeros(rows, int), *(each.cells for each in labels)]))
     firsts = np.unique(groups, return_index=True)[1]
-    return labels + [
-        Label(label.name, ALIAS, label.cells)
-        for label in spare
-        if (label.cells == label.cells[firsts][groups]).all()
-    ]
+    steady = [label for label in spare if (label.cells == label.cells[firsts][groups]).all()]
+    if ignored := [label.name for label in spare if label not in steady]:
+        log.decide(f"Rows are not told apart by {listed(ignored)}.")
+    return labels + [Label(label.name, ALIAS, label.cells) for label in steady]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epiwidgets.data.names import plain
 from epiwidgets.data.reading.captions import UNNAMED, Caption
 from epiwidgets.data.reading.header_labels import may_be_counts
 from epiwidgets.data.reading.headers import meaning
@@ -88,7 +89,7 @@ def choose(measures: Measures, options: Options, publisher: Publisher, log: Log)
     unnamed = [name for name in free if may_be_counts(name)]
     for role in ROLES:
         implied = role == "active" and {"confirmed", "recovered", "deaths"} <= chosen.keys()
-        candidates = [name for name in free if meaning(name).role == role]
+        candidates = [name for name in free if _role(name, names) == role]
         if role in chosen or getattr(options, role) is not None or implied:
             continue
         if choice := _best(role, candidates, unnamed, measures, options, log):
@@ -99,14 +100,35 @@ def choose(measures: Measures, options: Options, publisher: Publisher, log: Log)
         role = _from_caption(Caption(measures.strands.table), unnamed, names, log)
         chosen[role] = _best(role, unnamed, [], measures, options, log) or Choice(unnamed[:1])
     used = {name for choice in chosen.values() for name in choice.names}
-    doubtful = [name for name in unnamed if name not in used and meaning(name).rest]
-    has_cases = {"confirmed", "active"} & chosen.keys()
-    if not has_cases and doubtful and not taken and options.confirmed is None:
+    if not ({"confirmed", "active"} & chosen.keys() or taken or options.confirmed is not None):
+        _check_no_cases([name for name in unnamed if name not in used], used, measures)
+    unused = [name for name in names if name not in used]
+    if unused:
+        log.decide(f"Not used: {listed(unused)}.")
+    for role in ("recovered", "deaths"):
+        near = [name for name in unused if meaning(name).says(role) and meaning(name).is_other]
+        if near and role not in chosen and getattr(options, role) is None:
+            log.warn(f"{near[0]!r} seems no count of all {WORDS[role]}. If it is, give {role}=.")
+    return chosen
+
+
+def _role(name: str, names: list[str]) -> str | None:
+    """Beside the susceptible, as in a model's table, the infected are those who are ill today."""
+    if plain(name) == "infected" and any(plain(each).startswith("suscept") for each in names):
+        return "active"
+    return meaning(name).role
+
+
+def _check_no_cases(spare: list[str], used: set[str], measures: Measures) -> None:
+    doubtful = [
+        name
+        for name in spare
+        if not name.startswith("column ")
+        and not any(accumulates(measures.rough(each), measures.rough(name)) for each in used)
+    ]
+    if doubtful:
         cause = "No header is known to mean cases. An empty list says that there are none."
         raise Ambiguous(cause, "confirmed", [*doubtful, []])
-    if unused := [name for name in names if name not in used]:
-        log.decide(f"Not used: {listed(unused)}.")
-    return chosen
 
 
 def asked_kind(options: Options, role: str) -> str | None:

@@ -11,7 +11,7 @@ _UNKNOWN = re.compile(
     r"|s[./]?d\.?|no data|not (available|reported)|<na>|\\n|[<≤] ?\d+|#(value!|ref!|div/0!)",
     re.IGNORECASE,
 )
-_FOOTNOTE = re.compile(r"\s*([*†‡¹²³]+|\[\w{1,3}\]|\([a-z]\))$")
+_FOOTNOTE = re.compile(r"\s*([*†‡¹²³]+|\[\w{1,3}\]|\([a-z]\)|\s\([-+=][\d.,]*%?\))$")
 _SPACED = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 _EITHER_WAY = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _BY_DECIMAL_MARK = {

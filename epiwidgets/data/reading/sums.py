@@ -1,5 +1,6 @@
 """Adding up provinces, ages and sexes, without counting anyone twice."""
 
+import re
 from collections.abc import Collection
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from epiwidgets.data.reading.labels import OTHER, PLACE, STRATUM, age_band, is_s
 from epiwidgets.data.reading.options import NEW, Ambiguous, Log, listed
 from epiwidgets.data.reading.strands import HEADERS, Strands
 
+_OF_WHICH = re.compile(r"\W*(of which|di cui|davon|darunter|dont|de los cuales|waarvan)\b", re.I)
 _ROUNDING = 0.02  # A published total may differ this much from the sum of its parts.
 
 
@@ -35,6 +37,9 @@ def disjoint(
         values = list(pd.unique(labels[keep]))
         if len(values) < 2:
             continue
+        if asides := [value for value in values if _is_aside(value)][: len(values) - 1]:
+            keep &= ~pd.Index(labels).isin(asides)
+            log.decide(f"{listed(asides)} in {_quoted(name)} is no part of the sum.")
         totals = [value for value in values if is_total(value)]
         if name not in vouched or totals:
             sizes = counts.loc[:, keep].T.groupby(labels[keep]).sum(min_count=1).T
@@ -67,6 +72,11 @@ def add_up(counts: pd.DataFrame, present: np.ndarray, kind: str | None, log: Log
             "so the sum is unknown."
         )
     return total
+
+
+def _is_aside(label: str) -> bool:
+    """Say whether a row among the parts is an average of them, or a part of one of them."""
+    return (meaning(label).says("rate") and not meaning(label).rest) or bool(_OF_WHICH.match(label))
 
 
 def _total(name: str, kind: str, sizes: pd.DataFrame, named: list[str]) -> str | None:

@@ -29,6 +29,8 @@ def as_written(text: str, unit: str | None) -> Written | None:
     """Take apart a cell of a column that holds time, where a bare number is a date too."""
     if not _BARE_NUMBER.fullmatch(text):
         written = take_apart(text)
+        if written and written.form == "md" and unit == "month":  # Jan-20
+            return Written("ymd", (written.numbers[1], written.numbers[0], 1))
         if written and written.form == "y?":
             year, part = written.numbers
             return (
@@ -74,6 +76,10 @@ def _from_numbers(written: dict[str, Written], options: Options, log: Log) -> di
             rising = sum(step > 0 for step in steps) >= len(steps) / 2
             first, year = numbers[0 if rising else -1], max(52, *numbers)
             numbers = [number + year * (number < first) for number in numbers]
+    elif max(numbers) <= 31 and any(abs(b - a) >= 27 for a, b in pairwise(numbers)):
+        raise InputError(
+            "The day numbers start again, like days of the month. Write each date in full."
+        )
     unit = "week" if weekly else "day"
     if options.start is None:
         start = _STAND_IN_START
@@ -100,6 +106,8 @@ def _from_dates(written: dict[str, Written], options: Options, log: Log) -> dict
     for text, day in days.items():
         if day is None:
             raise NotADate(text)
+    if years and list(days.values()) not in (sorted(days.values()), sorted(days.values())[::-1]):
+        log.warn("The dates have no year, and are out of order. If they span years, add the years.")
     if {"??y"} < forms:
         _check_not_half_converted(written, days)
     return days
@@ -148,12 +156,14 @@ def _order(written: dict[str, Written], dayfirst: bool | None, log: Log) -> str:
         )
         raise Ambiguous(
             f"Every date reads both day-first and month-first: {text} may be "
-            f"{one:%d %B} or {other:%d %B}. Does the day come first?",
+            f"{one.day} {one:%B} or {other.day} {other:%B}. Does the day come first?",
             "dayfirst",
             (True, False),
         )
     else:
         order = min(("dmy", "mdy"), key=failures.__getitem__)
+    if any(parts.form == "??y" and max(parts.numbers) < 100 for parts in open_ones.values()):
+        log.decide("Years of two digits lie between 1969 and 2068.")
     first = {"d": "day", "m": "month", "y": "year"}[order[0]]
     log.decide(f"Dates such as {next(iter(open_ones))} have the {first} first.")
     return order

@@ -71,6 +71,7 @@ WORDS = {
         average avg mean median smoothed rolling moving incidence tasso media percentuale incidenza
         tasa promedio porcentaje incidencia taxa taux moyenne pourcentage inzidenz mittelwert
         durchschnitt anteil prozent gemiddelde gemiddeld średnia
+        millón millones milione milioni millionen miljoen milhão thousand thousands mille tausend
     """,
     "service": """
         tests tested testing swabs hospital hospitals hosp hospitalised hospitalized
@@ -149,6 +150,7 @@ PHRASES = {
     r"\b(to date|so far|running total)\b": "cumulative",
     r"\b(7|14|28|seven) ?(d|days?|giorni|dias|jours|j|tage|tagen|dagen)\b": "rolling",
     r"\b(100 000|100 k|1 m)\b": "rate",
+    r"\b(por|par|pour|pro|je|ogni|su|na|cada) 10+\b": "rate",
     r"^(totale positivi|in bed)$": "active",
     r"\btested positive\b": "positive",
     r"\bepi week\b": "week",

@@ -31,6 +31,9 @@ def take_apart(text: str) -> Written | None:
     if not 2 <= len(text) <= 60 or text.isdecimal():
         return None
     text, seconds = text.casefold().rstrip("*† "), 0
+    if re.fullmatch(r"(7|14|28)([- ]days|-day)", text):  # The header of an average.
+        return None
+    text = re.sub(r"^\d\d?\.? ?[-–] ?(?=\d\d?\.? [^\W\d])", "", text)  # 2-8 March
     ends = _RANGE.split(text)
     if len(ends) == 2 and all(map(take_apart, ends)):  # A period is dated by its last day.
         return take_apart(ends[1])
@@ -64,7 +67,8 @@ def _numeric(text: str, digits: list[str]) -> Written | None:
         return None
     if len(digits) == 3 and re.fullmatch(r"\d+([-/._ ]) ?\d+\1 ?\d+\.?( ?[rг]\.?)?", text):
         return Written("ymd" if lengths[0] == 4 else "??y", numbers)
-    if re.fullmatch(r"\d{4}[-/]\d\d?", text):
+    is_season = "/" in text and numbers[-1] > 12 and (numbers[0] + 1) % 100 == numbers[-1]
+    if re.fullmatch(r"\d{4}[-/]\d\d?", text) and not is_season:
         return Written("y?", numbers)
     if re.fullmatch(r"\d\d?[-/]\d{4}", text):
         return Written("y?", numbers[::-1])
