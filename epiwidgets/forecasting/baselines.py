@@ -48,7 +48,7 @@ def _baseline(
     new = rule(sliding_window_view(np.diff(daily), looks_back), ahead)
     forecasts = origins[:, None] + np.maximum(new, 0).cumsum(axis=1)
     errors = []
-    for day in ahead:
+    for day in range(1, days + 1):
         # A horizon longer than the data borrows the errors of the longest one, in proportion.
         tried = min(day, len(origins) - 1)
         missed = (origins[tried:] - forecasts[:-tried, tried - 1])[-_PAST_ORIGINS:] * day / tried

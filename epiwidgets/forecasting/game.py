@@ -125,7 +125,7 @@ def _rounds_of(
 
 
 def scores(records: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
-    """Return a row for each round and forecaster, with the weighted interval score and its parts."""
+    """Return a row for each round and forecaster, with the score and its parts."""
     rows = []
     for number, record in enumerate(records, start=1):
         outcome = record["outcome"]

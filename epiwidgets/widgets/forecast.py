@@ -131,7 +131,7 @@ class ForecastExplorer(Explorer):
             ]
             moved = {name for name in moved if getattr(self, name) is not None}
         if len(moved) == 1 and not record:  # The one that moved pushes the others along.
-            at = list(_GUESS).index(*moved)
+            at = list(_GUESS).index(moved.pop())
             values = [(min if i < at else max)(each, values[at]) for i, each in enumerate(values)]
         self.update(**dict(zip(_GUESS, values, strict=True)))
 

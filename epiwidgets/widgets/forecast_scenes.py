@@ -78,11 +78,11 @@ def answer(
         Line("True mean", [0.5, end], [outcome] * 2, styles.NEW.but(dash="dashed", width=2.5)),
     ]
     rivals = [name for name in forecasts if name in RIVALS]
-    for place, name in enumerate(rivals, start=days + 2):
+    for x, name in enumerate(rivals, start=days + 2):
         low, middle, high = np.maximum(forecasts[name], 0)[:, None]
         layers += [
-            ErrorBars(name, [place], low, high, _STYLES[name].but(dash="solid")),
-            Points(name, [place], middle, _STYLES[name]),
+            ErrorBars(name, [x], low, high, _STYLES[name].but(dash="solid")),
+            Points(name, [x], middle, _STYLES[name]),
         ]
     table = scores([record]).sort_values("wis", kind="stable")
     rows = [

@@ -27,9 +27,13 @@ class Moment(NamedTuple):
     log: bool
 
     def dots(self, totals: pd.Series) -> list[Layer]:
-        known, later = totals[totals.index <= self.today], totals[totals.index > self.today]
-        dots: list[Layer] = [Points("Reported", known.index, known, styles.CONFIRMED)]
-        return [*dots, Points("Came next", later.index, later, _LATER)] if self.reveal else dots
+        dates, counts = totals.index.to_numpy(), totals.to_numpy()
+        known = dates <= self.today.to_datetime64()
+        parts = [("Reported", known, styles.CONFIRMED), ("Came next", ~known, _LATER)]
+        return [
+            Points(label, dates[rows], counts[rows], style)
+            for label, rows, style in parts[: 1 + self.reveal]
+        ]
 
     def calendar_axis(self) -> Axis:
         dates = self.totals.index
@@ -55,21 +59,22 @@ def close_up(moment: Moment, fit: GompertzFit, table: pd.DataFrame) -> Chart:
     """The fitted points and the forecast."""
     first, last = fit.points.index[0], table.index[-1]
     curve = fit.curve(calendar(first, (last - first).days + 1))
+    middle, lows, highs, reported = table.to_numpy().T
     layers = [
         Line("", curve.index, curve, _CURVE),
-        *_forecast(table["median"], table["low"].clip(lower=0), table["high"]),
+        ErrorBars("Forecast", table.index, np.maximum(lows, 0), highs, _FORECAST),
+        Points("Forecast", table.index, middle, _FORECAST),
         *moment.dots(moment.totals.loc[first:last]),
     ]
-    shown = table if moment.reveal else table.drop(columns="reported")
-    values = np.concatenate([fit.points, curve, shown.to_numpy().ravel()])
+    values = np.concatenate([fit.points, curve, lows, highs, reported if moment.reveal else []])
     least, most = np.nanmin(values), np.nanmax(values)
     room = 0.05 * (most - least) + 1
     # Stated limits make the axes follow today, even during a drag.
     low = max(least - room, fit.points.min() / 2 if moment.log else 0)
     y = Axis("Total cases", log=moment.log, low=low, high=most + room)
     summary = (
-        f"The forecast for {text.day(last)} is {text.count(table['median'].iloc[-1])} cases, "
-        f"give or take {text.count(table['high'].iloc[-1] - table['median'].iloc[-1])}."
+        f"The forecast for {text.day(last)} is {text.count(middle[-1])} cases, "
+        f"give or take {text.count(highs[-1] - middle[-1])}."
     )
     return Chart(Axis(low=first - _DAY, high=last + _DAY), y, layers, summary, title="Close up")
 
@@ -122,13 +127,6 @@ def history(moment: Moment, fits: pd.DataFrame) -> list[Chart]:
         y = Axis(label, log=moment.log and name == "K")
         charts.append(Chart(moment.calendar_axis(), y, [*layers, moment.line], summary))
     return charts
-
-
-def _forecast(middle: pd.Series, low: pd.Series, high: pd.Series) -> list[Layer]:
-    return [
-        ErrorBars("Forecast", middle.index, low, high, _FORECAST),
-        Points("Forecast", middle.index, middle, _FORECAST),
-    ]
 
 
 def _round_up(value: float) -> float:
