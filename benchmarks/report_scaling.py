@@ -22,13 +22,10 @@ from epiwidgets.reports.daily.pdf import to_pdf
 DATE = "2020-03-24"
 
 
-def cpu_seconds(work: Callable[[], object], repeats: int = 2) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def regions(count: int, kinds: list[ew.Outbreak]) -> list[ew.Outbreak]:
@@ -45,13 +42,14 @@ def write(render: Callable[..., object], outbreaks: list[ew.Outbreak]) -> object
 
 def scaling(name: str, render: Callable[..., object], kinds: list[ew.Outbreak]) -> bool:
     each = []
+    write(render, kinds[:1])  # The first run loads fonts and modules.
     for count in (len(kinds), 3 * len(kinds), 10 * len(kinds)):
         taken = cpu_seconds(partial(write, render, regions(count, kinds)))
         each.append(taken / count)
         print(f"{name}, {count} regions: {taken:.2f} s, {1000 * each[-1]:.0f} ms each", flush=True)
-    return verdict(
-        f"{name}, time for each region at 10 times over 1", each[-1] / each[0], at_most=1.25
-    )
+    # Against the cheaper of the smaller runs, so that fixed costs cannot hide a steeper growth.
+    growth = each[-1] / min(each[:-1])
+    return verdict(f"{name}, time a region, largest over smaller", growth, at_most=1.25)
 
 
 def moving_the_date() -> bool:
@@ -59,9 +57,9 @@ def moving_the_date() -> bool:
     report, sird = ew.DailyReport(), ew.SIRDExplorer()
     days, rates = pd.date_range("2020-03-01", periods=60), [0.02 + n / 1e4 for n in range(60)]
     first, again = (
-        cpu_seconds(lambda: [report.update(date=day) for day in days], 1) / 60 for _ in range(2)
+        cpu_seconds(lambda: [report.update(date=day) for day in days]) / 60 for _ in range(2)
     )
-    one_chart = cpu_seconds(lambda: [sird.update(a=rate) for rate in rates], 1) / 60
+    one_chart = cpu_seconds(lambda: [sird.update(a=rate) for rate in rates]) / 60
     print(
         f"A step of the date: {1000 * first:.0f} ms, or {1000 * again:.0f} ms to a day "
         f"seen before. A step of SIRDExplorer: {1000 * one_chart:.1f} ms."
@@ -72,7 +70,7 @@ def moving_the_date() -> bool:
 def main() -> int:
     bundled = [region.source for region in daily_report(date=DATE).regions]
     met = [
-        scaling("HTML", to_html, bundled),
+        scaling("HTML", to_html, bundled[::2]),
         scaling("PDF", to_pdf, [ew.load("Italy"), ew.load("Portugal")]),
         moving_the_date(),
     ]

@@ -30,6 +30,7 @@ from epiwidgets.widgets.framework import (
 
 _DAY = np.timedelta64(1, "D")
 _ESTIMATE = styles.NEW.but(width=3)
+_SHARE = styles.CONFIRMED
 
 
 class HiddenCasesExplorer(Explorer):
@@ -153,10 +154,13 @@ class HiddenCasesExplorer(Explorer):
 
 
 def _shares(days: pd.DatetimeIndex, share: np.ndarray, dates: Axis) -> Chart:
-    layers: list[Layer] = [
-        Points("Share of all cases that was confirmed", days, share, styles.CONFIRMED),
-        HLine("all", 1),
-    ]
+    layers: list[Layer] = [Points("Share of all cases that was confirmed", days, share, _SHARE)]
+    axis = Axis("Share", percent=True)
+    if np.nanmax(share) > 1:
+        axis = replace(axis, high=1.6)
+        layers.append(HLine("all", 1))
+    if (over := share > 1.5).any():
+        style = _SHARE.but(marker="triangle-up", hollow=True)
+        layers.append(Points("Above 150 %", days[over], np.full(over.sum(), 1.5), style))
     summary = f"Confirmed cases reach {text.percent(np.nanmax(share), 2)} of the estimate at most."
-    axis = Axis("Share", percent=True, high=1.2 if np.nanmax(share) > 1.2 else None)
     return Chart(dates, axis, layers, summary, height=0.42)

@@ -57,7 +57,8 @@ def _masthead(paper: Paper, date: str) -> None:
 
 def _summary(paper: Paper, section: Section) -> None:
     chart = comparison(section)
-    paper.need(15 + 6 * len(section.highlights) + 88 * (chart is not None))
+    height = 130 if len(section.regions) > 20 else 78
+    paper.need(12 + 6 * len(section.highlights) + height * (chart is not None))
     paper.heading(section.title)
     for sentence in section.highlights:
         paper.need(8)
@@ -66,9 +67,9 @@ def _summary(paper: Paper, section: Section) -> None:
     if section.remark:
         paper.paragraph(section.remark, 7.5, color=SOFT)
     if chart is not None:
-        paper.need(88)
-        paper.chart(chart, 0, paper.y - 3, WIDTH, 88)
-        paper.y += 88
+        paper.need(height - 3)
+        paper.chart(chart, 0, paper.y - 3, WIDTH, height)
+        paper.y += height - 3
 
 
 def _overview(paper: Paper, report: Report) -> None:
