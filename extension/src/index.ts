@@ -19,6 +19,7 @@ import { showStills } from "./stills";
 import { addWorkCommands, offerEarlierWork } from "./work-commands";
 
 const CATEGORY = "Epidemic Modelling";
+const NARROW_PX = 700;
 
 const coursePlugin: JupyterFrontEndPlugin<void> = {
   id: "epiwidgets:plugin",
@@ -41,6 +42,13 @@ const coursePlugin: JupyterFrontEndPlugin<void> = {
     const panel = new CoursePanel(course, (id, args) => void app.commands.execute(id, args));
     app.shell.add(panel, "left", { rank: 110 });
     restorer?.add(panel, panel.id);
+    // On a phone, the panel would leave a notebook only a few letters wide.
+    const makeRoom = () => {
+      if (window.innerWidth < NARROW_PX && panel.isVisible && tracker.currentWidget) {
+        labShell?.collapseLeft();
+      }
+    };
+    tracker.currentChanged.connect(makeRoom);
 
     addCommand(app, Command.showPanel, {
       label: "Show the Course Panel",
@@ -74,6 +82,7 @@ const coursePlugin: JupyterFrontEndPlugin<void> = {
       );
       if (lessonInView && (await labShell?.restored)?.fresh && !labShell?.leftCollapsed) {
         app.shell.activateById(panel.id);
+        makeRoom();
       }
       await offerEarlierWork(app, course);
     });
