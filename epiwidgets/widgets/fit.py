@@ -82,7 +82,7 @@ class FitExplorer(SIRDSliders):
     def __init__(self, data: Any = None, *, model: SIRD | None = None, **options: Any) -> None:
         self._search: _Search | None = None
         self._cut: fit_charts.Period | None = None
-        self._asked = {end: options[end] for end in ("start", "end") if end in options}
+        self._asked: dict[str, Any] = {end: options[end] for end in ("start", "end") if end in options}
         super().__init__(load(ITALY.region) if data is None else data, model=model, **options)
 
     @property
@@ -181,7 +181,7 @@ class FitExplorer(SIRDSliders):
             self._offer(first_row(self._period.window))
 
     def _controls(self) -> Sequence[Control]:
-        sliders = [replace(slider, pin="fixed") for slider in self._parameter_sliders()]
+        sliders = [replace(slider, pin="fixed") for slider in self._parameter_sliders(self.end)]
         first, last = self.data.start, self.data.end
         controls: list[Control] = [
             *sliders,
@@ -193,7 +193,7 @@ class FitExplorer(SIRDSliders):
             controls.append(Slider("generation", "Generation", 0, most, step=1))
         if self.view == "outlook":
             controls.append(Checkbox("reveal", "Reveal what came next"))
-        window = [
+        window: list[Control] = [
             RegionChoice(),
             DateSlider("start", "First day fitted", first, last),
             DateSlider("end", "Last day fitted", first, last),
@@ -232,8 +232,8 @@ class FitExplorer(SIRDSliders):
         if self.view == "search":
             notes = ["Press Watch the search to see the optimiser's candidates close in."]
         ends = [
-            VLine("first", self.start, on_drag=self._mover("start", self._before_end)),
-            VLine("last", self.end, on_drag=self._mover("end", self._after_start)),
+            VLine("first day", self.start, on_drag=self._mover("start", self._before_end)),
+            VLine("last day", self.end, on_drag=self._mover("end", self._after_start)),
         ]
         charts = [
             fit_charts.curves(period, gap, ends, log=self.log_scale),

@@ -58,9 +58,9 @@ class SIRDSliders(Explorer):
     def _presets(self) -> Mapping[str, Mapping[str, Any]]:
         return _PRESETS
 
-    def _parameter_sliders(self) -> list[Slider]:
-        """Return sliders whose ranges hold the model that suits the data, however large."""
-        pool = np.nanmax(self.data.frame.to_numpy(), initial=10)
+    def _parameter_sliders(self, until: Any = None) -> list[Slider]:
+        """Return sliders whose ranges suit the size of the counts, up to a date."""
+        pool = np.nanmax(self.data.frame.loc[:until].to_numpy(), initial=10)
         ranges = {
             "r": {"low": _decade(0.02 / pool), "high": _decade(20 / pool)},
             "S0": {"low": _decade(pool / 10), "high": _decade(pool * 100)},

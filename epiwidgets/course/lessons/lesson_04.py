@@ -149,7 +149,8 @@ china = Quiz(
         ),
         "No: a fair test would stop well before China's turn": (
             "Yes. Test a method in the position in which it will be used. Fitted to 5 February, "
-            "it falls nearly a third short of China's peak."
+            "it falls nearly a third short of China's peak, partly because of something that no "
+            "model could know: China began to count more cases on 13 February."
         ),
         "No: a model that fits one country cannot fit another": (
             "It can, with other values of its parameters. Look at when each window ends."

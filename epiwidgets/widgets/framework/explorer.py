@@ -36,7 +36,7 @@ class Explorer(State, ipywidgets.VBox):
 
     Args:
         title: Replaces the heading.
-        controls: The names of the controls to show. By default, all.
+        controls: The names of the controls to show, in order. By default, all.
         lock: Settings that the student cannot change: their names, or names and values.
         ranges: For any slider, its `(low, high)`.
         height: Of a chart, in pixels.

@@ -31,6 +31,9 @@ class Panel(ipywidgets.Box):
 
     def show(self, controls: Sequence[Control]) -> None:
         before, self.inputs = self.inputs, {}
+        if self._shown is not None:  # A teacher who picks the controls wants them in sight.
+            listed = {control.name: control for control in every_control(controls)}
+            controls = [listed[name] for name in dict.fromkeys(self._shown) if name in listed]
         self.children = list(self._widgets(controls, before))
         for key, old in before.items():
             if self.inputs.get(key) is not old and not isinstance(old.control, Custom):
@@ -45,15 +48,12 @@ class Panel(ipywidgets.Box):
         self, controls: Sequence[Control], before: dict[str, Input]
     ) -> Iterator[ipywidgets.Widget]:
         for control in controls:
-            if isinstance(control, Section) and self._shown is not None:
-                # A teacher who picks the controls wants them in sight.
-                yield from self._widgets(control.controls, before)
-            elif isinstance(control, Section):
+            if isinstance(control, Section):
                 section = self._input(f"section {control.label}", control, before)
                 assert isinstance(section, SectionInput)
                 section.body.children = list(self._widgets(control.controls, before))
                 yield section.widget
-            elif self.offers(control.name):
+            else:
                 field = self._input(control.name, self._ranged(control), before)
                 field.refresh(getattr(control, "disabled", False) or control.name in self._locked)
                 yield field.widget
