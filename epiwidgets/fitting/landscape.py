@@ -11,6 +11,7 @@ from epiwidgets.fitting.search import Solution
 from epiwidgets.models.base import BaseModel
 
 _COLUMNS, _ROWS = 32, 25
+_TRIES = 101
 _HIGHEST = 1e12
 
 
@@ -69,6 +70,17 @@ class Landscape:
         """Return the error at a place, over the best fit's."""
         costs = self.solution.problem.cost(np.array([self._point(x, y), self.solution.best]))
         return float(_relative(costs[0], costs[1]))
+
+    def floor_at(self, x: float) -> float:
+        """Return the y of least error for any x, on the grid or off it."""
+        problem, up = self.solution.problem, self._indices[1]
+        points = np.tile(self._point(x, self.best[1]), (_TRIES, 1))
+        centre = points[0, up]
+        for reach in (1.5, 0.06):
+            places = centre + np.linspace(-reach, reach, _TRIES)
+            points[:, up] = np.clip(places, problem.space.lower[up], problem.space.upper[up])
+            centre = points[problem.cost(points).argmin(), up]
+        return float(problem.space.axes[up].value(centre))
 
     @property
     def _indices(self) -> list[int]:
