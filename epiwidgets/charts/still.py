@@ -36,8 +36,8 @@ def to_png(charts: Sequence[Chart], *, columns: int = 1) -> bytes:
 def draw(chart: Chart, axes: Axes, *, font_size: float = 9, legend_columns: int = 3) -> None:
     """Draw a chart on matplotlib axes."""
     # Pixels, as if the text were the usual 12 high.
-    scale = 72 / axes.figure.dpi * 12 / font_size
-    picture = lay_out(chart, (axes.bbox.width * scale + 60, axes.bbox.height * scale + 20))
+    pixels = 72 / axes.figure.dpi * 12 / font_size
+    picture = lay_out(chart, (axes.bbox.width * pixels + 60, axes.bbox.height * pixels + 20))
     # Dollar signs in a region's name are text, not mathematics.
     plain: dict[str, Any] = {"fontsize": font_size, "parse_math": False}
     if grid := picture.grid:

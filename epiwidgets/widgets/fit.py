@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
@@ -82,7 +83,9 @@ class FitExplorer(SIRDSliders):
     def __init__(self, data: Any = None, *, model: SIRD | None = None, **options: Any) -> None:
         self._search: _Search | None = None
         self._cut: fit_charts.Period | None = None
-        self._asked: dict[str, Any] = {end: options[end] for end in ("start", "end") if end in options}
+        self._asked: dict[str, Any] = {
+            end: options[end] for end in ("start", "end") if end in options
+        }
         super().__init__(load(ITALY.region) if data is None else data, model=model, **options)
 
     @property
@@ -162,8 +165,9 @@ class FitExplorer(SIRDSliders):
             for paper in reversed(SIRD_FITS.values()):
                 if paper.region == data.name and data.start <= pd.Timestamp(paper.start):
                     window = {"start": paper.start, "end": paper.end}
-        window |= asked
         rows = data.between(**window)
+        with suppress(InputError):  # The scene explains a window that will not do.
+            rows = data.between(**window | asked)
         rough = sketch(rows)
         # Far enough from the answer to leave the student something to do.
         poor = {"r": 0.8 * rough.r, "a": 2 * rough.a, "d": 0.4 * rough.d, "S0": 1.15 * rough.S0}
