@@ -33,6 +33,8 @@ _DAYS_FOR_HORIZON = {1: 4, 2: 7, 3: 10, 4: 13, 5: 16}
 _GROUPS = {1: "C", 2: "B", 3: "A"}
 _MOST_A = 0.2
 _MOST_K = 1e6
+# Larger batches outgrow the processor's cache, and each fit then takes longer.
+_BATCH = 3000
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +166,7 @@ def fit_gompertz(outbreak: Outbreak, *, weighted: bool = False) -> GompertzFit:
 def gompertz_histories(
     outbreaks: Sequence[Outbreak], *, weighted: bool = False
 ) -> list[pd.DataFrame]:
-    """Refit every outbreak on every day that it qualified, all in one batch.
+    """Refit every outbreak on every day that it qualified, in large batches.
 
     Each table has a row for each such day (perhaps none), and the columns `a`, `a_low`, `a_high`,
     `K`, `K_low`, `K_high`, `r_squared` and `enough_data` of `GompertzFit`.
@@ -178,8 +180,12 @@ def gompertz_histories(
         dates.append(totals.index[last])
     if not windows:
         return []
-    days, counts, weights, N0 = map(np.concatenate, zip(*windows, strict=True))
-    table = pd.DataFrame(_estimates(fit_curves(days, counts, weights, N0), counts[:, -1]))
+    arrays = [np.concatenate(each) for each in zip(*windows, strict=True)]
+    pieces = [np.array_split(each, len(each) // _BATCH + 1) for each in arrays]
+    table = pd.concat(
+        pd.DataFrame(_estimates(fit_curves(days, counts, weights, N0), counts[:, -1]))
+        for days, counts, weights, N0 in zip(*pieces, strict=True)
+    )
     ends = np.cumsum([len(index) for index in dates])
     return [
         table.iloc[end - len(index) : end].set_axis(index)

@@ -24,10 +24,10 @@ from epiwidgets.forecasting.game import PLAYER, RIVALS, Round, scores, standings
 from epiwidgets.widgets.framework import Scene
 
 _STYLES = {
-    name: styles.nth(place) for name, place in zip([PLAYER, *RIVALS], (1, 0, 2, 3, 6), strict=True)
+    name: styles.nth(place) for name, place in zip([PLAYER, *RIVALS], (1, 0, 2, 3, 5), strict=True)
 }
 _YOURS = _STYLES[PLAYER].but(dash="solid", width=3)
-_PARTS = {"spread": "Spread", "too_low": "Too low", "too_high": "Too high", "wis": "Score"}
+_PARTS = {"wis": "Score", "spread": "= spread", "too_low": "+ too low", "too_high": "+ too high"}
 _FEW_ROUNDS = 10
 
 
@@ -58,7 +58,7 @@ def question(
     period = f"a day will the next {present.days} days bring, on average"
     period = period if present.days > 1 else "will tomorrow bring"
     return Scene(
-        [_chart(present, guess, [handles], top, present.days + 1, summary, log)],
+        [_chart(present, [], guess, [handles], top, present.days + 1, summary, log)],
         {"Round": str(number), "Region": "?", "Total so far": text.count(present.past[-1])},
         notes=[
             f"How many new cases {period}? Drag the three diamonds, and make the band just wide "
@@ -74,8 +74,7 @@ def answer(
     days, outcome, forecasts = present.days, record["outcome"], record["forecasts"]
     came, end = np.diff(present.future), days + len(forecasts) + 1
     layers: list[Layer] = [
-        Bars("Came next", np.arange(1, days + 1), came, styles.NEW.but(opacity=0.45)),
-        Line("True mean", [0.5, end], [outcome] * 2, styles.NEW.but(dash="dashed", width=2.5)),
+        Line("True mean", [0.5, end], [outcome] * 2, styles.NEUTRAL.but(width=3)),
     ]
     rivals = [name for name in forecasts if name in RIVALS]
     for x, name in enumerate(rivals, start=days + 2):
@@ -86,23 +85,22 @@ def answer(
         ]
     table = scores([record]).sort_values("wis", kind="stable")
     rows = [
-        [row.forecaster, text.number(row.middle),
-         f"{'✓' if row.held else '✗'} {text.number(row.low)} to {text.number(row.high)}",
-         *(f"{getattr(row, part):.3f}" for part in _PARTS)]
+        [row.forecaster, *_parts(row), text.number(row.middle),
+         f"{text.number(row.low)} to {text.number(row.high)} {'✓' if row.held else '✗'}"]
         for row in table.itertuples()
     ]  # fmt: skip
     place = _place(table.set_index("forecaster")["wis"])
     summary = f"The mean was {text.number(outcome)} new cases a day. You came {place}."
     top = max(highest(present), 1.05 * came.max(), forecasts[PLAYER][-1])
     return Scene(
-        [_chart(present, forecasts[PLAYER], layers, top, end, summary, log)],
+        [_chart(present, list(came), forecasts[PLAYER], layers, top, end, summary, log)],
         {
             "It was": f"{record['region']}, {text.day(present.origin, year=True)}",
             "True mean": f"{text.number(outcome)} a day",
             "This round": place,
             "Overall": _place(standings(scores(played))["wis"]),
         },
-        table=_table(rows, ["Forecaster", "Best guess", "90 % interval", *_PARTS.values()]),
+        table=_table(rows, ["Forecaster", *_PARTS.values(), "Best guess", "90 % interval"]),
     )
 
 
@@ -117,10 +115,7 @@ def scoreboard(table: pd.DataFrame) -> Scene:
         style = _YOURS if name == PLAYER else _STYLES[name].but(width=1.5)
         numbers = np.arange(1, played + 1)
         layers += [Line(name, numbers, so_far, style), Points(name, numbers, so_far, style)]
-    rows = [
-        [row.Index, f"{row.held} of {played}", *(f"{getattr(row, part):.3f}" for part in _PARTS)]
-        for row in ranked.itertuples()
-    ]
+    rows = [[row.Index, *_parts(row), f"{row.held} of {played}"] for row in ranked.itertuples()]
     place = _place(ranked["wis"])
     axes = Axis("Rounds played", low=0, high=max(played + 1, 10)), Axis("Mean score so far")
     notes = ["A lower score is better. A 90 % interval should hold about 9 outcomes in 10."]
@@ -129,13 +124,14 @@ def scoreboard(table: pd.DataFrame) -> Scene:
     return Scene(
         [Chart(*axes, layers, f"After {played} round(s) you are {place}.", height=0.8)],
         {"Rounds": str(played), "Your place": place},
-        table=_table(rows, ["Forecaster", "Interval held", *_PARTS.values()]),
+        table=_table(rows, ["Forecaster", *_PARTS.values(), "Interval held"]),
         notes=notes,
     )
 
 
 def _chart(
     present: Round,
+    came: Sequence[float],
     guess: Sequence[float],
     extra: Sequence[Layer],
     top: float,
@@ -147,7 +143,7 @@ def _chart(
     floor = 10 ** np.floor(np.log10(max(new[-7:].mean() / 20, 0.1))) if log else 0
     low, middle, high = ([max(value, floor)] * 2 for value in guess)
     layers = [
-        Bars("Reported", np.arange(1 - len(new), 1), new, styles.NEW),
+        Bars("Reported", np.arange(1 - len(new), 1 + len(came)), [*new, *came], styles.NEW),
         VLine("", 0.5),
         Band(PLAYER, span, low, high, _YOURS),
         Line(PLAYER, span, middle, _YOURS),
@@ -155,6 +151,10 @@ def _chart(
     ]
     y = Axis("New cases a day", log=log, low=floor, high=top)
     return Chart(Axis("Days from today", low=-len(new), high=end), y, layers, summary)
+
+
+def _parts(row: Any) -> list[str]:
+    return [f"{getattr(row, part):.3f}" for part in _PARTS]
 
 
 def _place(by_forecaster: pd.Series) -> str:

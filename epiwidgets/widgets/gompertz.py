@@ -145,13 +145,15 @@ class GompertzExplorer(Explorer):
     def _table(self, table: pd.DataFrame) -> pd.DataFrame:
         rows = []
         for date, (middle, low, high, reported) in zip(table.index, table.to_numpy(), strict=True):
-            rows.append([text.day(date), text.count(middle), f"± {text.count(high - middle)}"])
+            rows.append([text.day(date), f"{text.count(middle)} ± {text.count(high - middle)}"])
             if self.reveal:
                 place = (
                     "✗ below" if reported < low else "✗ above" if reported > high else "✓ inside"
                 )
-                rows[-1] += [text.count(reported), text.GAP if pd.isna(reported) else place]
-        headings = ["Day", "Forecast total", "99 % interval", "Reported", "Outcome"]
+                rows[-1].append(
+                    text.GAP if pd.isna(reported) else f"{text.count(reported)} {place}"
+                )
+        headings = ["Day", "Forecast total, 99 % interval", "Reported"]
         return pd.DataFrame(rows, columns=headings[: len(rows[0])], dtype=object)
 
 

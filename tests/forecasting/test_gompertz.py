@@ -141,6 +141,12 @@ def test_the_history_is_each_days_own_fit_and_stops_Ks_bar_at_the_count():
     assert above_the_count.min() == 0 < above_the_count.max()
 
 
+def test_many_regions_get_the_same_histories_as_one():
+    [alone] = gompertz_histories([ITALY])
+    pd.testing.assert_frame_equal(gompertz_histories([ITALY] * 120)[-1], alone)
+    assert gompertz_histories([outbreak([1, 2, 3])])[0].empty
+
+
 def test_a_forecast_below_the_known_total_is_flagged_and_left_as_the_report_would_leave_it():
     forecast = ew.forecast(ew.load("South Korea").between(end="2020-03-24"), 3, "gompertz")
     assert forecast.median.iloc[0] < forecast.known_total

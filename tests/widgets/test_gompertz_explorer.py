@@ -13,10 +13,13 @@ def town(totals, step="D"):
 def test_it_opens_on_the_reports_day_and_reveals_what_came_next():
     explorer = ew.GompertzExplorer()
     assert explorer.scene.readouts["Final total K"] == "587,000 ± 120,000"
-    assert list(explorer.scene.table.iloc[0]) == ["25 Mar", "77,653", "± 3,344"]
+    assert list(explorer.scene.table.iloc[0]) == ["25 Mar", "77,653 ± 3,344"]
     explorer.reveal = True
-    assert list(explorer.scene.table["Reported"]) == ["74,386", "80,589", "86,498"]
-    assert list(explorer.scene.table["Outcome"]) == ["✓ inside", "✗ below", "✗ below"]
+    assert list(explorer.scene.table["Reported"]) == [
+        "74,386 ✓ inside",
+        "80,589 ✗ below",
+        "86,498 ✗ below",
+    ]
 
 
 @pytest.mark.parametrize("view", ew.GompertzExplorer.VIEWS)
