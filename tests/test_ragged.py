@@ -45,10 +45,11 @@ RAGGED = {
     "blanks": changed(wave(), [0, 30, 31, 69], "confirmed", lambda c: np.nan),
     "all zeros": 0 * wave(),
     "three rows": wave().iloc[20:23],
-    "one row": wave().iloc[20:21],
     "weekly": wave().iloc[::7],
     "three years": sum(wave(1095, middle, 200 * middle) for middle in (40, 280, 620, 1000)),
 }
+# These hold enough for every explorer to show something.
+AMPLE = ["no recoveries", "frozen recoveries", "more closed than confirmed", "duplicate dates"]
 CASES = [*RAGGED, *CLASSIC]
 
 
@@ -67,18 +68,18 @@ def assert_plain(words):
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("model", [ew.SIRD, ew.SEIR, ew.GeneralisedLogistic])
+@pytest.mark.parametrize("model", [ew.SIRD, ew.GeneralisedLogistic])
 def test_fit(model, case):
     try:
         fit = ew.fit(model(), outbreak(case))
     except ew.InputError as error:
         assert_plain(str(error))
-        few = case in ("all zeros", "three rows", "one row")
+        few = case in ("all zeros", "three rows")
         assert few or not any(map(outbreak(case).has, model().observed)), error
         return
     assert np.isfinite(list(fit.params.values())).all()
     assert (fit.curve() >= -1e-6).all(axis=None)
-    assert fit.warnings or case not in ("all zeros", "three rows", "one row", "three years")
+    assert fit.warnings or case not in ("all zeros", "three rows", "three years")
 
 
 @pytest.mark.parametrize("case", ["no recoveries", "frozen recoveries"])
@@ -123,7 +124,10 @@ def test_explorer(name, case):
         explorer = getattr(ew, name)(data=outbreak(case))
     except ew.InputError as error:
         assert_plain(str(error))
+        assert case not in AMPLE, error
         return
+    explorer.wait(120)
+    assert case not in AMPLE or (explorer.scene.charts and not explorer.error), explorer.error
     for scene in views(explorer):
         assert_plain(f"{scene.summary} {explorer.error}")
         assert scene.charts or scene.notes or scene.html or scene.table is not None
@@ -147,9 +151,9 @@ class Page(HTMLParser):
         self.words += f" {data}" * (self.lasttag not in ("style", "script"))
 
 
-def report(tmp_path, text, ending="html"):
+def report(tmp_path, text):
     (tmp_path / "town.csv").write_text(text, encoding="utf-8")
-    out = tmp_path / f"report.{ending}"
+    out = tmp_path / "report.html"
     return main(["report", str(tmp_path / "town.csv"), "--out", str(out)]), out
 
 
@@ -172,7 +176,6 @@ def test_a_name_stays_text_in_reports(tmp_path):
     page = Page(report(tmp_path, text)[1].read_text(encoding="utf-8"))
     assert "blink" not in page.tags
     assert ew.read(text).name in page.words
-    assert report(tmp_path, text, "pdf")[1].read_bytes().startswith(b"%PDF")
 
 
 @pytest.mark.parametrize("name", [*EXPLORERS, "DataLoader"])

@@ -16,7 +16,8 @@ from epiwidgets.data.reading.files import File
 from epiwidgets.data.samples import SAMPLES
 from epiwidgets.errors import InputError
 from epiwidgets.widgets import data_settings as settings
-from epiwidgets.widgets.data_trial import NAMES, Trial, charts, in_words, readouts, try_reading
+from epiwidgets.widgets.data_question import Question, in_words
+from epiwidgets.widgets.data_trial import NAMES, Trial, charts, readouts, try_reading
 from epiwidgets.widgets.framework import (
     Action,
     Choice,
@@ -29,10 +30,9 @@ from epiwidgets.widgets.framework import (
     Section,
     TextBox,
 )
-from epiwidgets.widgets.upload import Upload, keep
+from epiwidgets.widgets.upload import Paste, Upload
 
 _QUICK_BYTES = 100_000  # Anything larger is read in the background.
-_MOST_BUTTONS = 8
 
 
 class DataLoader(Explorer):
@@ -62,13 +62,10 @@ class DataLoader(Explorer):
         self._trial = Trial()
         self._opened: Explorer | None = None
         self._upload = Upload(self.use, self._attempt)
-        self._paste = ipywidgets.Textarea(
-            placeholder="…or paste a table here", description="Pasted table", rows=2
-        )
-        self._question = ipywidgets.HTML(_dom_classes=["ew-question"])
+        self._paste = Paste(self.use, self._attempt)
+        self._question = Question(self._answer)
         self._below = ipywidgets.VBox()
         super().__init__(source=source, **options)
-        self._paste.observe(lambda _: self._attempt(lambda: None), "value")
         self.children = [*self.children, self._below]
 
     @property
@@ -147,13 +144,9 @@ class DataLoader(Explorer):
             self._start("Reading…", lambda job: read(), partial(setattr, self, "_trial"))
 
     def _controls(self) -> Sequence[Control]:
-        controls: list[Control] = [
-            Custom("upload", self._upload.view),
-            Custom("paste", self._paste),
-        ]
-        if self._paste.value.strip():
-            controls.append(Action("read", "Read what I pasted", self._read_pasted, primary=True))
-        controls += self._answers()
+        self._question.show(self._trial.doubt)
+        own = {"upload": self._upload.view, "paste": self._paste, "question": self._question}
+        controls: list[Control] = [Custom(name, widget) for name, widget in own.items()]
         if regions := self._offered("region"):
             unset = "Not chosen" if self._trial.doubt else "Automatic"
             controls.append(self._menu("region", "Region", regions, unset))
@@ -164,35 +157,18 @@ class DataLoader(Explorer):
             Action("explore", "Open it below", self.explore, disabled=not self._trial.outbreak),
         ]
 
-    def _answers(self) -> list[Control]:
-        doubt = self._trial.doubt
-        if doubt is None:
-            return []
-        self._question.value = escape(doubt.cause)
-        controls: list[Control] = [Custom("question", self._question)]
-        if len(doubt.candidates) > _MOST_BUTTONS:
-            menu = self._menu(doubt.option, "Choose", list(doubt.candidates), "Not chosen")
-            return controls if doubt.option == "region" else [*controls, menu]
-        for place, answer in enumerate(doubt.candidates):
-            settle = partial(self._answer, doubt.option, answer)
-            words = in_words(doubt.option, answer)
-            controls.append(Action(f"answer{place}", words[:36], settle, primary=True, help=words))
-        return controls
-
     def _answer(self, option: str, answer: Any) -> None:
         earlier = getattr(self, option)
         if isinstance(earlier, dict) and isinstance(answer, dict):
             answer = earlier | answer
-        self.update(**{option: answer})
+        self._attempt(lambda: self.update(**{option: answer}))
 
     def _corrections(self) -> list[Control]:
-        doubt = self._trial.doubt
-        asked = doubt.option if doubt and len(doubt.candidates) > _MOST_BUTTONS else None
         labels = {"sheet": "Sheet", "date": "Dates"} | NAMES | settings.FIXED_LABELS
         menus: list[Control] = [
             self._menu(option, label, offered, "Automatic")
             for option, label in labels.items()
-            if option != asked and (offered := self._offered(option)) is not None
+            if (offered := self._offered(option)) is not None
         ]
         boxes = settings.TYPED_LABELS.items()
         return [*menus, *(TextBox(name, *words, live=False) for name, words in boxes)]
@@ -222,10 +198,6 @@ class DataLoader(Explorer):
         values = values + [current] * (current is not None and current not in values)
         choices = {settings.hashable(value): in_words(option, value) for value in values}
         return Choice(option, label, {None: unset} | choices)
-
-    def _read_pasted(self) -> None:
-        self.use(keep("pasted.txt", self._paste.value.encode("utf-8", "replace")))
-        self._paste.value = ""
 
     def _scene(self) -> Scene:
         trial = self._trial

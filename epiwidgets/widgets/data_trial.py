@@ -15,17 +15,6 @@ from epiwidgets.data.reading.sheets import with_sisters
 from epiwidgets.errors import InputError
 
 NAMES = {"confirmed": "Cases", "recovered": "Recovered", "deaths": "Deaths", "active": "Active"}
-_ANSWERS = {
-    ("dayfirst", True): "Day first",
-    ("dayfirst", False): "Month first",
-    ("counts", "cumulative"): "Running totals",
-    ("counts", "new"): "New on each date",
-    ("duplicates", "last"): "Use the last row",
-    ("duplicates", "first"): "Use the first row",
-    ("duplicates", "sum"): "Add the rows up",
-    ("decimal", "."): "Point (1,234.5)",
-    ("decimal", ","): "Comma (1.234,5)",
-}
 
 
 @dataclass(eq=False)
@@ -61,15 +50,6 @@ def try_reading(source: Source, key: str, options: dict[str, Any], before: Trial
     except InputError as error:
         trial.failure = error
     return trial
-
-
-def in_words(option: str, answer: Any) -> str:
-    """Write a value of one of the reader's options for a button or a menu."""
-    if isinstance(answer, dict):
-        return ", ".join(in_words(option, value) for value in answer.values())
-    if isinstance(answer, list):
-        return " + ".join(map(str, answer)) or "None"
-    return _ANSWERS.get((option, answer), str(answer) or "(blank)")
 
 
 def charts(outbreak: Outbreak, log: bool) -> list[Chart]:

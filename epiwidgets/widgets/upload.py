@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import ipywidgets
 from traitlets import Int
 
 from epiwidgets.data.reading import limits
@@ -53,6 +54,23 @@ class Upload(Scripted, script=_SCRIPT, style=_STYLE):
                 f"The browser could not read that ({message['failed']}). Choose a file."
             )
         self._use([keep(name, bytes(arrived[name])) for name in message["names"]])
+
+
+class Paste(ipywidgets.Box):
+    """A box for a pasted table, which is then kept like an upload."""
+
+    def __init__(
+        self, use: Callable[[list[str]], object], attempt: Callable[[Callable], None]
+    ) -> None:
+        box = ipywidgets.Textarea(placeholder="…or paste a table here", description="Pasted table")
+        button = ipywidgets.Button(description="Read what I pasted").add_class("ew-primary")
+
+        def read() -> None:
+            use([keep("pasted.txt", box.value.encode("utf-8", "replace"))])
+            box.value = ""
+
+        button.on_click(lambda _: attempt(read))
+        super().__init__([box, button], _dom_classes=["ew-group", "ew-paste"])
 
 
 def keep(name: str, content: bytes) -> str:

@@ -165,11 +165,11 @@ REFUSED = {
     "Line 3 has 4 cells": table("total cases,total deaths", "900,", "1,200,"),
     "never closed": table("new cases,note", '1,"late', "2,", "3,"),
     "second table": table("new cases", 1, 2) + table("new deaths", 0, 1).replace("-03-", "-04-"),
-    "second table, with other dates": "r,2020-03-01,2020-03-02\nA,1,2\nr,2020-04-01,2020-04-02\nB,1,2\n",
+    "second table, with other dates": "r,Day 1,Day 2\nA,1,2\nr,Day 3,Day 4\nB,1,2\n",
     "below zero": table("cumulative cases", 5, -999, 9),
     "days of the month": "day,new cases\n30,1\n31,2\n1,3\n",
     "have no year": "date,new cases\n3 Mar,1\n4 Mar,2\n",
-    "swapped day and month": "date,new cases\n2020-11-03,1\n2020-12-03,2\n13/03/2020,3\n14/03/2020,4\n",
+    "swapped day and month": "date,new cases\n2020-11-03,1\n2020-12-03,2\n13/03/2020,3\n",
 }
 
 

@@ -6,6 +6,7 @@ from ipywidgets import Widget
 
 import epiwidgets as ew
 from epiwidgets.data.samples import SAMPLES
+from epiwidgets.widgets.lifetime import widgets_in
 from epiwidgets.widgets.upload import keep
 
 TWO_TOWNS = "date,town,new cases,tests\n" + "".join(
@@ -25,11 +26,7 @@ def widget(loader, name):
 
 
 def press(loader, words):
-    [button] = [
-        each.widget
-        for each in loader._panel.inputs.values()
-        if getattr(each.control, "label", "") == words
-    ]
+    [button] = [part for part in widgets_in(loader) if getattr(part, "description", "") == words]
     button.click()
 
 
@@ -82,7 +79,7 @@ def test_an_upload_is_kept_corrected_and_handed_on():
 
 def test_pasted_text_is_remembered_by_the_next_run():
     loader = ew.DataLoader(remember="mine")
-    loader._paste.value = TWO_TOWNS.replace(",", "\t")
+    loader._paste.children[0].value = TWO_TOWNS.replace(",", "\t")
     press(loader, "Read what I pasted")
     press(loader, "<b>Ash</b>")
     assert ew.DataLoader(remember="mine").outbreak.total.tolist() == [2, 4, 6]
@@ -129,6 +126,13 @@ def test_every_view_of_every_sample(sample):
         loader.view = view
         assert loader.error == ""
         assert loader.scene.charts or loader.scene.html or loader.scene.table is not None
+
+
+def test_a_long_list_of_candidates_becomes_a_menu():
+    headers = ",".join(f"tests {letter}" for letter in "abcdefghij")
+    loader = ew.DataLoader(f"date,{headers}\n2020-03-13,{','.join('0123456789')}\n")
+    loader._question.children[1].value = "tests h"
+    assert loader.outbreak.total.tolist() == [7]
 
 
 def test_closing_frees_it_and_what_it_opened():

@@ -62,7 +62,8 @@ def meaning(header: str) -> Meaning:
     text = plain(_WORD_BREAK.sub(" ", header.replace("%", " percent ").replace("‰", " rate ")))
     for phrase, replacement in PHRASES.items():
         text = re.sub(phrase, replacement, text)
-    senses, rest = set(), []
+    senses: set[str] = set()
+    rest = []
     for word in text.split():
         parts = _compound(word) if len(word) < 40 else ()
         senses.update(_SENSE[part] for part in parts)
