@@ -51,7 +51,7 @@ class BaseModel(Parametrised):
     observed: ClassVar[Mapping[str, str]] = {}
 
     def trajectory(self, times: np.ndarray, steps: int | None = None) -> dict[str, np.ndarray]:
-        """Return each quantity at `times`, which are days from 0 upwards, in order.
+        """Internal: each quantity at `times`, which are days from 0 upwards, in order.
 
         Without `steps`, the values are numbers and the answer is accurate. With it, this is a
         `batch`: values may be arrays of one length, each result has a row for each time and a
@@ -61,26 +61,26 @@ class BaseModel(Parametrised):
         raise NotImplementedError
 
     def predict(self, times: np.ndarray, steps: int | None = None) -> dict[str, np.ndarray]:
-        """Return the model's version of each reported series. The arguments are `trajectory`'s."""
+        """Internal: the model's value for each reported series, with `trajectory`'s arguments."""
         quantities = self.trajectory(times, steps)
         return {series: self.total(series, quantities) for series in self.observed}
 
     def terms(self, series: str) -> list[str]:
-        """Return the quantities that add up to a reported series."""
+        """Internal: the quantities that add up to a reported series."""
         return [term.strip() for term in self.observed[series].split("+")]
 
     def total(self, series: str, quantities: Mapping[str, np.ndarray]) -> np.ndarray:
-        """Add up a reported series from a trajectory."""
+        """Internal: add up a reported series from a trajectory."""
         first, *others = (quantities[term] for term in self.terms(series))
         return sum(others, start=first)
 
     @property
     def initial_names(self) -> dict[str, str]:
-        """The parameter that holds each quantity's value on day 0."""
+        """Internal: the parameter that holds each quantity's value on day 0."""
         return {each.initial: name for name, each in self.parameters.items() if each.initial}
 
     def hints(self, days: np.ndarray, counts: Mapping[str, np.ndarray]) -> Hints:
-        """Advise the fitter, given the series that it will fit. NaN is an unknown count."""
+        """Internal: advise the fitter, given the series to fit. NaN is an unknown count."""
         return Hints()
 
 

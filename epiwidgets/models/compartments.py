@@ -90,7 +90,7 @@ class Model(BaseModel):
 
     @property
     def initial_names(self) -> dict[str, str]:
-        """The parameter that holds each compartment's size on day 0. The others start empty."""
+        """Internal: the parameter that holds each compartment's size on day 0, if one does."""
         own = self._own
         by_name = {c: f"{c}0" for c in self.compartments if f"{c}0" in own and c != "R"}
         return by_name | {each.initial: name for name, each in own.items() if each.initial}
@@ -118,7 +118,7 @@ class Model(BaseModel):
         return share
 
     def mean_contact(self, edges: np.ndarray) -> np.ndarray | None:
-        """Return the mean of `contact` between each day in a column and the next, if it varies.
+        """Internal: the mean of `contact` between each day in a column and the next, if it varies.
 
         With means, a fixed-step solution changes smoothly as a sudden measure moves in time.
         """
@@ -126,10 +126,10 @@ class Model(BaseModel):
         return math.prod(means[1:], start=means[0]) if means else None
 
     def breaks(self) -> list[float]:
-        """Return the days on which a measure starts or ends. A solver must not step over them."""
+        """Internal: the days on which a measure starts or ends. No step may straddle them."""
         return [day for each in self._measures for day in each.breaks]
 
     def trajectory(self, times: np.ndarray, steps: int | None = None) -> dict[str, np.ndarray]:
-        """Solve the equations. `BaseModel.trajectory` describes the arguments."""
+        """Internal: solve the equations. `BaseModel.trajectory` describes the arguments."""
         sizes = solve_one(self, times) if steps is None else solve_many(self, times, steps)
         return dict(zip(self.compartments, sizes, strict=True))

@@ -85,7 +85,8 @@ def diagram_of(model: Model) -> Diagram:
     left, top = points.real.min() - 8, points.imag.min() - 8
     width, height = np.ptp(points.real) + 16, np.ptp(points.imag) + 16
     picture = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" style="max-width:100%;height:auto" role="img" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" '
+        f'style="max-width:100%;min-width:{0.75 * width:.0f}px;height:auto" '
         f'aria-label="{escape(description)}" width="{width:.0f}" height="{height:.0f}" '
         f'viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" fill="currentColor" '
         f'font-family="sans-serif" font-size="12" text-anchor="middle">{"".join(shapes)}</svg>'

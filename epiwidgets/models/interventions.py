@@ -47,7 +47,7 @@ class Intervention(Parametrised):
 
     @property
     def breaks(self) -> list[Any]:
-        """The days on which the infection rate jumps."""
+        """Internal: the days on which the infection rate jumps."""
         return [self.start] if self.end is None else [self.start, self.end]
 
     def factor(self, t: Any) -> Any:
@@ -56,7 +56,7 @@ class Intervention(Parametrised):
         return 1 - (1 - self.remaining) * in_force
 
     def mean_factor(self, edges: np.ndarray) -> np.ndarray:
-        """Return the mean of `factor` between each day in the column `edges` and the next."""
+        """Internal: the mean of `factor` between each day in the column `edges` and the next."""
         edges = np.maximum(edges, 0)
         days_in_force = np.diff(np.clip(edges, self.start, self.end), axis=0)
         return 1 - (1 - self.remaining) * days_in_force / np.diff(edges, axis=0)

@@ -27,7 +27,7 @@ class Lockdown(Parametrised):
 
     @property
     def breaks(self) -> list[Any]:
-        """The days on which the infection rate turns a corner."""
+        """Internal: the days on which the infection rate turns a corner."""
         return [self.start]
 
     def factor(self, t: Any) -> Any:
@@ -37,7 +37,7 @@ class Lockdown(Parametrised):
         return self.remaining + (1 - self.remaining) * fading
 
     def mean_factor(self, edges: np.ndarray) -> np.ndarray:
-        """Return the mean of `factor` between each day in the column `edges` and the next."""
+        """Internal: the mean of `factor` between each day in the column `edges` and the next."""
         elapsed, lag = np.maximum(edges - self.start, 0), self.lag + 1e-12
         lost = (1 - self.remaining) * (elapsed + lag * np.expm1(-elapsed / lag))
         return 1 - np.diff(lost, axis=0) / np.diff(edges, axis=0)

@@ -176,7 +176,7 @@ class Parametrised:
         return replace(self, **own)
 
     def batch(self, values: Mapping[str, Any]) -> Self:
-        """Return an unchecked copy whose values may be arrays, an entry for each parameter set."""
+        """Internal: an unchecked copy whose values may be arrays, one entry for each set."""
         copy = object.__new__(type(self))
         vars(copy).update(vars(self), **{k: v for k, v in values.items() if "." not in k})
         for prefix, part in self._parts().items():
@@ -184,7 +184,7 @@ class Parametrised:
         return copy
 
     def dated(self, start: DateLike | None) -> Self:
-        """Return a copy whose dates have become days since `start`."""
+        """Internal: a copy whose dates have become days since `start`."""
         dates = {name: v for name, v in self.values.items() if isinstance(v, dt.date)}
         if not dates:
             return self

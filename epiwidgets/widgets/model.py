@@ -142,9 +142,7 @@ class ModelExplorer(ModelFitting):
 
     @cached_property
     def _diagram(self) -> str:
-        return (
-            f'<div style="width:100%;text-align:center">{self._declared.blank.diagram().html}</div>'
-        )
+        return _figure("Flow diagram", self._declared.blank.diagram().html)
 
     @cached_property
     def _equations(self) -> list[str]:
@@ -152,7 +150,7 @@ class ModelExplorer(ModelFitting):
         blank = self._declared.blank
         measured = replace(blank, lockdown=Lockdown()) if self._declared.takes_measures else blank
         return [
-            f'<div style="width:100%">$${escape(each.latex)}$$<p>{escape(each.note)}</p></div>'
+            _figure("Equations", f"$${escape(each.latex)}$$<p>{escape(each.note)}</p>")
             for each in (blank.equations(), measured.equations())
         ]
 
@@ -248,3 +246,9 @@ class ModelExplorer(ModelFitting):
         if structure_of(model).infects.any():
             drawn.append(charts.final_sizes(runs, run.infections))
         return Scene(drawn, readouts, notes=[*notes, *runs.warnings])
+
+
+def _figure(name: str, markup: str) -> str:
+    """Centre some markup. In a narrow window it scrolls, from the keyboard too."""
+    style = "width:100%;overflow-x:auto;text-align:center"
+    return f'<div style="{style}" tabindex="0" role="group" aria-label="{name}">{markup}</div>'

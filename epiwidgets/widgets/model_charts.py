@@ -83,12 +83,12 @@ def final_sizes(runs: Runs, expected: float | None) -> Chart:
     """Return the histogram of each run's infections."""
     sizes = runs.final_sizes.to_numpy()
     width = np.ceil((sizes.max() + 1) / _BINS)
-    counts = np.bincount((sizes // width).astype(int))
+    counts = np.bincount((sizes // width).astype(int), minlength=10)
     places = width * (np.arange(len(counts)) + 0.5) - 0.5
     layers: Sequence[Layer] = [
         Bars("", places, counts, styles.CONFIRMED),
         *([] if expected is None else [VLine("equations", expected, sets_range=True)]),
     ]
     summary = f"The runs had {text.count(sizes.min())} to {text.count(sizes.max())} new infections."
-    x = Axis(f"New infections by day {len(runs.index) - 1:,}")
+    x = Axis(f"New infections by day {len(runs.index) - 1:,}", low=-0.5)
     return Chart(x, Axis("Runs"), layers, summary, height=0.5)

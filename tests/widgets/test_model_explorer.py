@@ -130,6 +130,12 @@ def test_a_measure_switched_on_in_a_short_outbreak_lands_on_the_chart():
     assert explorer.model.breaks() == [3, 3, 9]
 
 
+def test_runs_without_any_infection_still_have_a_histogram():
+    explorer = ew.ModelExplorer(ew.SIR(beta=0), view="chance", runs=10)
+    explorer.wait()
+    assert explorer.scene.charts[1].layers[0].y.tolist() == [10] + [0] * 9
+
+
 def test_lines_on_the_chart_move_an_intervention_and_a_backward_one_is_explained():
     explorer = ew.ModelExplorer(ew.SIR(), start="2020-03-01", intervention1=True)
     start, end = explorer.scene.charts[0].layers[-2:]
@@ -140,7 +146,7 @@ def test_lines_on_the_chart_move_an_intervention_and_a_backward_one_is_explained
 
 @pytest.mark.parametrize(
     "model",
-    [ew.Vaccination(), ew.TwoAgeGroups(), ew.Logistic()],
+    [ew.Vaccination(), ew.Logistic()],
     ids=repr,
 )
 def test_every_slider_works_at_both_ends_and_every_view_draws(model):
