@@ -81,7 +81,7 @@ class DayLagExplorer(RegionsExplorer):
     colour_by = Option(("region", "series"))
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        self._all_pairs = lru_cache(maxsize=1)(day_lag_pairs)
+        self._all_pairs = lru_cache(maxsize=14)(day_lag_pairs)  # One for each lag on the slider.
         self._fit: DayLagFit | None = None
         super().__init__(**(_PAPER if data is None else {"data": data}) | options)
 

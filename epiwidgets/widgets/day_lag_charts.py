@@ -88,8 +88,12 @@ def plateaus(
         HLine("everyone on Earth", _EVERYONE),
         VLine(f"β = {text.number(model.beta, 4)}", model.beta, on_drag=move_beta),
     ]
-    up = Axis("Plateau", log=log, low=1 if log else 0, high=1e11 if log else 20 * largest)
-    return Chart(Axis("Exponent β", low=lowest, high=1.01), up, layers, _ending(model))
+    first = float(heights[0])  # However large or small α is, the curve starts in view.
+    low, high = (
+        (min(1, first / 10), max(1e11, 10 * first)) if log else (0, 20 * max(largest, first))
+    )
+    across = Axis("Exponent β", low=lowest, high=1.01 if model.beta <= 1.01 else model.beta + 0.01)
+    return Chart(across, Axis("Plateau", log=log, low=low, high=high), layers, _ending(model))
 
 
 def future(

@@ -222,8 +222,9 @@ class OutbreakExplorer(RegionsExplorer):
         readouts["New on the day"] = self._latest(reported)
         summary = f"{track.name}, {date}: {readouts['Total cases']} cases in all."
         rules = [VLine(number, day) for day, number in numbers.items()]
-        tall = 0.5 if events else 0.62
-        charts = [Chart(Axis(), self._people("People"), lines + rules, summary, height=tall)]
+        # The table of events takes the room of the readouts and of the axes' labels.
+        tall, across = (0.42, Axis(" ")) if events else (0.62, Axis())
+        charts = [Chart(across, self._people("People"), lines + rules, summary, height=tall)]
         if np.isfinite(reported).any():
             daily: list[Layer] = [Bars("New cases as reported", dates, reported, styles.NEW)]
             if self.smoothing > 1:
@@ -232,7 +233,7 @@ class OutbreakExplorer(RegionsExplorer):
             daily += [VLine("", day) for day in numbers]
             busiest = text.day(pd.Timestamp(dates[np.nanargmax(reported)]))
             summary = f"The most new cases were reported on {busiest}."
-            charts.append(Chart(Axis(), self._people("Per day"), daily, summary, height=0.8 * tall))
+            charts.append(Chart(across, self._people("Per day"), daily, summary, height=0.8 * tall))
         notes = list(track.outbreak.notes)
         if "active" not in totals:
             notes.append(
@@ -240,7 +241,7 @@ class OutbreakExplorer(RegionsExplorer):
             )
         rows = [(f"{numbers[each.date]}. {each.text}", text.day(each.date)) for each in events]
         table = pd.DataFrame(rows, columns=["Key date or quirk", "Date"]) if rows else None
-        return Scene(charts, readouts, notes=notes, table=table)
+        return Scene(charts, {} if events else readouts, notes=notes, table=table)
 
 
 _PLAIN = {
