@@ -24,7 +24,7 @@ from epiwidgets.forecasting.game import PLAYER, RIVALS, Round, scores, standings
 from epiwidgets.widgets.framework import Scene
 
 _STYLES = {
-    name: styles.nth(place) for name, place in zip([PLAYER, *RIVALS], (1, 0, 2, 3, 5), strict=True)
+    name: styles.nth(place) for name, place in zip([PLAYER, *RIVALS], (1, 0, 2, 3, 4), strict=True)
 }
 _YOURS = _STYLES[PLAYER].but(dash="solid", width=3)
 _PARTS = {"wis": "Score", "spread": "= spread", "too_low": "+ too low", "too_high": "+ too high"}

@@ -26,7 +26,14 @@ from epiwidgets.widgets.framework import (
     Scene,
     Whole,
 )
-from epiwidgets.widgets.gompertz_charts import Moment, close_up, history, new_cases, overview
+from epiwidgets.widgets.gompertz_charts import (
+    Moment,
+    close_up,
+    history,
+    new_cases,
+    overview,
+    waiting,
+)
 
 _REPORT_DAY = pd.Timestamp("2020-03-24")
 _HORIZONS = (1, 2, 3, 4, 5, 7, 14)
@@ -117,7 +124,10 @@ class GompertzExplorer(Explorer):
         try:
             fit = self.result
         except TooEarlyError as refusal:
-            return Scene([overview(moment, None)], {"Forecast": "too early"}, notes=[str(refusal)])
+            # The same number of charts as later, so that none changes size during a drag.
+            charts = [overview(moment, None), waiting(moment)][: 1 + (self.view != "new")]
+            readouts = {"Forecast": "too early"}
+            return Scene(charts, readouts, notes=[str(refusal)], columns=len(charts))
         forecast = fit.forecast(self.days or None)
         table = forecast.table().assign(reported=totals)
         readouts = {

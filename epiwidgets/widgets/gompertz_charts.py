@@ -7,8 +7,19 @@ import numpy as np
 import pandas as pd
 
 from epiwidgets import text
-from epiwidgets.charts import Axis, Bars, Chart, ErrorBars, Layer, Line, Points, VLine, styles
-from epiwidgets.forecasting.gompertz import GompertzFit
+from epiwidgets.charts import (
+    Axis,
+    Bars,
+    Chart,
+    ErrorBars,
+    HLine,
+    Layer,
+    Line,
+    Points,
+    VLine,
+    styles,
+)
+from epiwidgets.forecasting.gompertz import QUALIFYING_CASES, START_CASES, WINDOW, GompertzFit
 from epiwidgets.forecasting.totals import calendar
 
 _CURVE = styles.NEUTRAL.but(width=2)
@@ -77,6 +88,20 @@ def close_up(moment: Moment, fit: GompertzFit, table: pd.DataFrame) -> Chart:
         f"give or take {text.count(highs[-1] - middle[-1])}."
     )
     return Chart(Axis(low=first - _DAY, high=last + _DAY), y, layers, summary, title="Close up")
+
+
+def waiting(moment: Moment) -> Chart:
+    """The latest totals, against the two counts that a region must pass to get a forecast."""
+    latest = moment.totals.loc[: moment.today].iloc[-WINDOW:]
+    first = min([*latest.index[:1], moment.today - WINDOW * _DAY])
+    layers: list[Layer] = [
+        HLine(f"{cases} cases", cases) for cases in (START_CASES, QUALIFYING_CASES)
+    ]
+    layers.append(Points("Reported", latest.index, latest, styles.CONFIRMED))
+    top = _round_up(1.2 * latest.to_numpy().max(initial=QUALIFYING_CASES))
+    y = Axis("Total cases", log=moment.log, low=1 if moment.log else 0, high=top)
+    summary = f"{(latest > START_CASES).sum()} of the latest totals are above {START_CASES}."
+    return Chart(Axis(low=first, high=moment.today + _DAY), y, layers, summary, title="Close up")
 
 
 def new_cases(moment: Moment, fit: GompertzFit, table: pd.DataFrame) -> Chart:
