@@ -19,6 +19,7 @@ from epiwidgets.fitting.fitter import pose
 from epiwidgets.fitting.landscape import Landscape, landscape
 from epiwidgets.fitting.losses import Points, loss_named
 from epiwidgets.fitting.observations import observe
+from epiwidgets.fitting.profile import Profiler, threshold
 from epiwidgets.fitting.result import Fit
 from epiwidgets.fitting.space import Fixed
 from epiwidgets.fitting.windows import Windows
@@ -164,6 +165,15 @@ def _pool_is_open(fit: Fit) -> bool:
     return any(unsure[space.names.index(str(name))] for name in factors or space.names)
 
 
+def _pool_may_be_boundless(fit: Fit) -> bool:
+    solution, space = fit.solution, fit.solution.problem.space
+    pools = np.flatnonzero(np.isin(space.names, [str(axis.times) for axis in space.axes]))[:1]
+    if not len(pools):
+        return False
+    [stop] = Profiler(solution).refit(pools, space.upper[pools], solution.best[None, None])
+    return stop.height < threshold(solution, 0.95)
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Foresight:
     """What the model foretold at one cut-off.
@@ -193,13 +203,19 @@ class Foresight:
         columns = {"low95": low95, "low50": low50, "high50": high50, "high95": high95}
         return pd.DataFrame({"fitted": self._spread.fitted, **columns}, self._spread.dates)
 
-    @property
+    @cached_property
     def peak_interval(self) -> tuple[float, float]:
-        """The range of 95 % of the refits' peaks. It is open if many still rise as the data end."""
+        """The range of 95 % of the refits' peaks.
+
+        It is open if many still rise as the data end, or if a boundless pool fits well enough.
+        """
         paths = self._spread.paths
         low, high = np.quantile(paths.max(axis=0), [0.025, 0.975], method="weibull")
         rising = np.mean(paths.argmax(axis=0) == len(paths) - 1) > 0.025
-        return float(low), np.inf if rising or not self.in_sight else float(high)
+        # Only a wide interval is worth the cost of asking the profile.
+        ahead = self.peak_date > self._fit.outbreak.end and high > 1.5 * low
+        endless = rising or not self.in_sight or (ahead and _pool_may_be_boundless(self._fit))
+        return float(low), np.inf if endless else float(high)
 
     @cached_property
     def landscape(self) -> Landscape:

@@ -118,7 +118,7 @@ class HindsightExplorer(Explorer):
     def _react(self, changed: set[str]) -> None:
         if changed & {*_PERIOD, "loss"}:
             self.cancel()
-        if "point" not in changed and changed & {"S0", "rS0"}:
+        if "point" not in changed and changed & {"S0", "rS0"} and self.settings != self._opening:
             self._offer({"point": "free" if "rS0" in changed or self.point == "free" else "floor"})
         study = self._study
         if changed & {*_PERIOD, "loss"}:
@@ -200,6 +200,7 @@ class HindsightExplorer(Explorer):
         return charts.Trial.at(seen, self.S0, self.rS0 if self.point == "free" else None)
 
     def _try(self, pool: float, spread: float) -> None:
+        pool, spread = min(max(pool, 1), 1e12), min(max(spread, 1e-4), 10)  # A drag can stray.
         self._offer({"point": "free", "S0": float(f"{pool:.3g}"), "rS0": float(f"{spread:.3g}")})
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """What `HindsightExplorer` shows: the fan, the foretold peaks and the landscape of the error."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,7 @@ from epiwidgets.charts import (
     Band,
     Chart,
     ErrorBars,
+    Handles,
     Heatmap,
     HLine,
     Layer,
@@ -109,12 +111,12 @@ def fan(
         dates = seen.fan.index.to_numpy()
         fitted, low95, low50, high50, high95 = seen.fan.to_numpy().T
         layers += [
-            Band("95 %", dates, low95, high95, _MODEL.but(opacity=0.8)),
+            Band("95 %", dates, low95, high95, _MODEL.but(opacity=0.6)),
             Band("50 %", dates, low50, high50, _MODEL.but(opacity=1.6)),
             Line("Fit", dates, fitted, _MODEL),
         ]
     if trial:
-        layers.append(Line("Your point", trial.curve.index, trial.curve.to_numpy(), _TRIAL))
+        layers.append(Line("Yours", trial.curve.index, trial.curve.to_numpy(), _TRIAL))
     y = Axis(study.hindsight.label, log=log, low=1 if log else 0, high=top * (10 if log else 1))
     summary = repr(seen) if seen else _WAITING
     return Chart(Axis(**study.period), y, [*layers, today], summary, title="The forecast")
@@ -136,7 +138,7 @@ def peaks(study: Study, seen: Foresight | None, today: pd.Timestamp, *, reveal: 
     ]
     if seen:
         ends = np.minimum(seen.peak_interval, high) if seen.in_sight else np.full(2, np.nan)
-        layers.append(ErrorBars("95 %", dates[-1:], ends[:1], ends[1:], _MODEL))
+        layers.append(ErrorBars("", dates[-1:], ends[:1], ends[1:], _MODEL))
     if reveal:
         layers.append(HLine("highest reported", study.highest, styles.NEUTRAL))
     sighted = heights[~unseen]
@@ -167,7 +169,12 @@ def valley(
         Points("Best", best[:1], best[1:], _MODEL),
     ]
     if trial:
-        layers.append(Points("Yours", [trial.pool], [trial.spread], _TRIAL))
+        place = "Yours", np.clip([trial.pool], ground.x[0], ground.x[-1]), [trial.spread]
+        layers.append(
+            Handles(*place, _TRIAL, on_drag=lambda _, x, y: on_click(x, y))
+            if on_click
+            else Points(*place, _TRIAL)
+        )
     x = Axis("Pool S₀", log=True, low=ground.x[0], high=ground.x[-1])
     y = Axis("Spread r·S₀", log=True, low=ground.y[0], high=ground.y[-1])
     far = ground.height_at(ground.x[-1], ground.floor_at(ground.x[-1]))
@@ -203,8 +210,10 @@ def notes(seen: Foresight) -> list[str]:
     """Return the one thing most worth knowing about this day's fit."""
     if not seen.in_sight:
         return ["These figures do not fix the peak: a far larger pool would fit about as well."]
-    return [
-        *seen.fit.warnings[:1],
-    ] or [
-        "The bands assume that the model and its loss are right. For teaching, not for decisions."
-    ]
+    if seen.peak_interval[1] == math.inf:
+        return ["These figures set no upper limit to the peak. It may lie far above the bands."]
+    # A warning goes on to give advice for `ew.fit`, whose options the explorer lacks.
+    advice = re.compile(r"fixed=|loss=|fit\.intervals")
+    for warning in seen.fit.warnings[:1]:
+        return [" ".join(s for s in re.split(r"(?<=\.) ", warning) if not advice.search(s))]
+    return ["The bands assume that the model is right. For teaching, not public-health decisions."]
