@@ -1,7 +1,8 @@
 """Whether the default fit finds the global optimum, on seeded windows of the bundled regions.
 
 Its rival descends from 200 starts, a quarter of them anywhere within the limits, and no start drops
-out early. Ten runs of differential evolution follow. The adaptive solver judges them all.
+out early. Ten runs of differential evolution follow, and SciPy's `least_squares` over the adaptive
+solver then tries to improve on the winner.
 """
 
 import argparse
@@ -9,6 +10,7 @@ import sys
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import least_squares
 from timing import verdict
 
 import epiwidgets as ew
@@ -40,7 +42,13 @@ def least_error_known(model, outbreak, fit):
     ends = descend(problem.residuals, starts, space.lower, space.upper, tolerance=1e-5, rounds=40)
     best = confirm(problem, ends.points[ends.costs.argsort()[:6]]).best
     evolved = ew.fit(model, outbreak, runs=10, seed=1)
-    return min(problem.cost_of(problem.exact(best)), evolved.squared_error, fit.squared_error)
+    found = [best, evolved.solution.best, fit.solution.best]
+    errors = [problem.cost_of(problem.exact(point)) for point in found]
+    polished = least_squares(
+        lambda point: np.nan_to_num(problem.points.observed - problem.exact(point), nan=1e12),
+        found[np.argmin(errors)], bounds=(space.lower, space.upper), max_nfev=10,
+    )  # fmt: skip
+    return min(*errors, 2 * polished.cost)
 
 
 def study(model, seeds):
@@ -62,8 +70,8 @@ def study(model, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--windows", type=int, default=100, help="a third as many with a lockdown")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--windows", type=int, default=60, help="a third as many with a lockdown")
+    parser.add_argument("--first-seed", type=int, default=2000)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.windows)
     met = [

@@ -71,7 +71,9 @@ def descend(
     for done in range(rounds):
         live = np.flatnonzero(moving)
         box = (lower[live], upper[live])
-        bends, axes, along = _terrain(points[live], slopes[live], curvature[live], *box)
+        bends, axes, along = _terrain(
+            points[live], slopes[live], curvature[live], damping[live], *box
+        )
         hope = (along**2 / (bends + 1e-4 * costs[live, None])).sum(axis=1)
         # Heavy damping means that even the shortest steps have stopped gaining anything.
         stuck = damping[live] > 1e3 * (bends[:, -1] + costs[live])
@@ -93,7 +95,8 @@ def descend(
         if done >= _PATIENCE:
             # So slow a descent is following a bent valley, which any long step leaves. A second,
             # heavily damped step drops back to its floor.
-            moves = _moves(*_terrain(trials, *found[1:], *box), 100 * tried.reshape(-1, 1))
+            heavy = 100 * tried.ravel()
+            moves = _moves(*_terrain(trials, *found[1:], heavy, *box), heavy[:, None])
             dropped = np.clip(trials + moves, *box)
             again = _probe(residuals, dropped, members)
             gained = again[0] < found[0]
@@ -114,14 +117,26 @@ def _terrain(
     points: np.ndarray,
     slopes: np.ndarray,
     curvature: np.ndarray,
+    damping: np.ndarray,
     lower: np.ndarray,
     upper: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the principal curvatures, their axes and the slope along each, within the bounds."""
-    pinned = ((points <= lower) & (slopes > 0)) | ((points >= upper) & (slopes < 0))
-    bends, axes = np.linalg.eigh(curvature * ~(pinned[:, None] | pinned[:, :, None]))
-    bends = np.maximum(bends, 1e-15 * bends[:, -1:] + 1e-300)
-    return bends, axes, np.einsum("mij,mi->mj", axes, np.where(pinned, 0, slopes))
+
+    def without(pinned: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        bends, axes = np.linalg.eigh(curvature * ~(pinned[:, None] | pinned[:, :, None]))
+        bends = np.maximum(bends, 1e-15 * bends[:, -1:] + 1e-300)
+        return bends, axes, np.einsum("mij,mi->mj", axes, np.where(pinned, 0, slopes))
+
+    outwards = 1 * (points >= upper) - (points <= lower)
+    pinned = outwards * slopes < 0
+    terrain = without(pinned)
+    if outwards[~pinned].any():
+        # In a valley the slope may point inwards while the step would cross the bound, and a step
+        # cut short there would leave the valley.
+        blocked = outwards * _moves(*terrain, damping[:, None]) > 0
+        terrain = without(pinned | blocked)
+    return terrain
 
 
 def _moves(

@@ -38,6 +38,12 @@ def test_a_recovery_rate_that_nobody_could_believe_is_flagged():
     assert not warned(fitted(frame, fixed={"a": 0.1}), "hard to believe")
 
 
+def test_a_narrow_valley_is_followed_along_a_bound():
+    india = ew.load("India").between("2020-02-29", "2020-05-27")
+    on_the_bound = ew.fit(ew.SIRD(), india, fixed={"a": 5})
+    assert ew.fit(ew.SIRD(), india).squared_error < 1.001 * on_the_bound.squared_error
+
+
 def test_a_fall_of_ten_thousand_is_left_out_of_the_new_counts():
     frame = FRAME.copy()
     frame.loc["2020-04-01":, "confirmed"] -= 10_000
