@@ -31,6 +31,7 @@ from epiwidgets.widgets.framework import (
     Section,
     Slider,
 )
+from epiwidgets.widgets.hindsight_study import Study, Trial
 
 _LOSSES = {
     "squares": "Squares, on totals",
@@ -71,7 +72,7 @@ class HindsightExplorer(Explorer):
     rS0 = Number(0.3, low=1e-4, high=10)
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        self._studies: dict[str, charts.Study] = {}
+        self._studies: dict[str, Study] = {}
         self._ground: Chart | None = None
         self._mapped: Foresight | None = None
         self._top = 0.0
@@ -89,12 +90,12 @@ class HindsightExplorer(Explorer):
         return self._study.hindsight.peaks()
 
     @property
-    def _study(self) -> charts.Study:
+    def _study(self) -> Study:
         if self.end <= self.start:
             raise InputError("The period ends before it starts. Move its last day later.")
         if self.loss not in self._studies:
             hindsight = Hindsight(self.data.between(self.start, self.end), loss=self.loss)
-            self._studies[self.loss] = charts.Study(hindsight)
+            self._studies[self.loss] = Study(hindsight)
         return self._studies[self.loss]
 
     def _note_change(self, change: Any) -> None:
@@ -126,7 +127,7 @@ class HindsightExplorer(Explorer):
         if not (study.complete or self.busy):
             self._start("Refitting each day…", partial(self._refit, study), lambda _: None)
 
-    def _refit(self, study: charts.Study, job: Job) -> None:
+    def _refit(self, study: Study, job: Job) -> None:
         def report(done: int, total: int) -> None:
             job.progress(done / total)
             job.publish(partial(study.extend, done))
@@ -185,6 +186,8 @@ class HindsightExplorer(Explorer):
             shown.append(self._ground)
         if seen:
             self._drawn.set()
+        if dragging:
+            study.look_ahead(self.today)
         stopped = ["The refits were stopped. Move today to carry on."]
         notes = charts.notes(seen) if seen else []
         return Scene(
@@ -194,10 +197,10 @@ class HindsightExplorer(Explorer):
             columns=len(shown),
         )
 
-    def _trial(self, seen: Foresight) -> charts.Trial | None:
+    def _trial(self, seen: Foresight) -> Trial | None:
         if self.point == "none":
             return None
-        return charts.Trial.at(seen, self.S0, self.rS0 if self.point == "free" else None)
+        return Trial.at(seen, self.S0, self.rS0 if self.point == "free" else None)
 
     def _try(self, pool: float, spread: float) -> None:
         pool, spread = min(max(pool, 1), 1e12), min(max(spread, 1e-4), 10)  # A drag can stray.

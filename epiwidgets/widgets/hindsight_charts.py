@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -24,61 +23,13 @@ from epiwidgets.charts import (
     VLine,
     styles,
 )
-from epiwidgets.fitting.hindsight import Foresight, Hindsight
+from epiwidgets.fitting.hindsight import Foresight
+from epiwidgets.widgets.hindsight_study import Study, Trial
 
 _MODEL = styles.FORECAST.but(dash="solid")
 _REPORTS = styles.CONFIRMED.but(marker="circle")
 _TRIAL = styles.nth(3).but(dash="dashed", marker="square", width=2.6)
 _WAITING = "The fit for this day is not ready."
-
-
-class Study:
-    """A `Hindsight`, with the views that are ready so far."""
-
-    def __init__(self, hindsight: Hindsight) -> None:
-        self.hindsight, truth = hindsight, hindsight.truth
-        self.cutoffs = hindsight.cutoffs.to_numpy()
-        self.dates, self.counts = truth.index.to_numpy(), truth.to_numpy()
-        self.span: tuple[pd.Timestamp, pd.Timestamp] = hindsight.cutoffs[0], hindsight.cutoffs[-1]
-        self.period = {"low": hindsight.outbreak.start, "high": hindsight.outbreak.end}
-        self.highest, self.highest_on = float(truth.max()), truth.idxmax()
-        self.views: list[Foresight] = []
-
-    @property
-    def complete(self) -> bool:
-        return len(self.views) == len(self.cutoffs)
-
-    def extend(self, done: int) -> None:
-        self.views += map(self.hindsight.at, self.hindsight.cutoffs[len(self.views) : done])
-
-    def nearest(self, day: pd.Timestamp) -> pd.Timestamp:
-        return min(max(day, self.span[0]), self.span[1])
-
-    def fitted_by(self, day: pd.Timestamp) -> int:
-        """Return the number of cut-offs up to this day."""
-        return int((self.cutoffs <= day.to_datetime64()).sum())
-
-    def at(self, day: pd.Timestamp) -> Foresight | None:
-        """Return the view from this day, or None if it is not ready."""
-        return self.hindsight.at(day) if self.fitted_by(day) <= len(self.views) else None
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """A place in the landscape that the student has chosen, with its error and its curve."""
-
-    pool: float
-    spread: float
-    height: float
-    curve: pd.Series
-
-    @classmethod
-    def at(cls, seen: Foresight, pool: float, spread: float | None) -> "Trial":
-        """Try a place. Without a `spread`, it lies on the valley's floor."""
-        ground = seen.landscape
-        spread = ground.floor_at(pool) if spread is None else spread
-        curve = seen.curve_at(pool, spread).clip(lower=0)
-        return cls(pool, spread, ground.height_at(pool, spread), curve)
 
 
 def ceiling(study: Study, seen: Foresight | None, today: pd.Timestamp, *, reveal: bool) -> float:
