@@ -167,6 +167,9 @@ REFUSED = {
     "second table": table("new cases", 1, 2) + table("new deaths", 0, 1).replace("-03-", "-04-"),
     "second table, with other dates": "r,Day 1,Day 2\nA,1,2\nr,Day 3,Day 4\nB,1,2\n",
     "below zero": table("cumulative cases", 5, -999, 9),
+    "line 3 is in another encoding": table("town,new cases", "Åmål,1", "?,2", "Växjö,3")
+    .encode()
+    .replace(b"?", b"\xe5"),
     "days of the month": "day,new cases\n30,1\n31,2\n1,3\n",
     "have no year": "date,new cases\n3 Mar,1\n4 Mar,2\n",
     "swapped day and month": "date,new cases\n2020-11-03,1\n2020-12-03,2\n13/03/2020,3\n",

@@ -148,3 +148,4 @@ def test_our_world_in_datas_large_file():
     text = "\n".join([header, *rows])
     assert ew.read(text, "Europe").frame.to_dict("list") == {"confirmed": [9, 18]}
     assert ew.read(text, "Italy").population == 6000
+    assert ew.read(text, "Italy", counts="new").total.tolist() == [5, 10]

@@ -101,7 +101,7 @@ def _kind(header: str, texts: list[str], named: Collection[str], headed: bool) -
         return STRATUM
     others = ("rate",) if headed else ("rate", "service")
     counts = [each for each in values if each.role or each.kind or each.says(*others)]
-    if said.says("region") and not (counts and len(counts) > len(values) / 2):
+    if said.says("region") and sum(bool(each.role) for each in values) <= len(values) / 2:
         return PLACE
     plainly = any(each.role and not each.rest for each in values) and len(counts) > len(values) / 5
     return MEASURE if plainly or (counts and len(counts) >= len(values) / 2) else None

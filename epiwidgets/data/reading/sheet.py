@@ -13,7 +13,7 @@ from epiwidgets.data.reading.grid import BLANK, Grid, filled_down
 from epiwidgets.data.reading.headers import meaning
 from epiwidgets.data.reading.kinds import find_kinds
 from epiwidgets.data.reading.measures import Measures, choose
-from epiwidgets.data.reading.options import Ambiguous, Log, NoTable, Options, as_list, listed
+from epiwidgets.data.reading.options import NEW, Ambiguous, Log, NoTable, Options, as_list, listed
 from epiwidgets.data.reading.places import Place, Places
 from epiwidgets.data.reading.publishers import JHU, mend_jhu, recognise
 from epiwidgets.data.reading.repeats import by_date
@@ -54,6 +54,10 @@ class Sheet:
             table = self._table(grid, across, replace(options, dayfirst=self.publisher.dayfirst))
         if self.publisher is JHU and table.across:
             table = _without_unfinished_day(table, log)
+        totals_known = self.publisher.columns and self.publisher.kind != NEW
+        if totals_known and options.counts == NEW and options.confirmed is None:
+            log.decide(f"{self.publisher.name} has running totals too, which are used instead.")
+            self._options = replace(options, counts=None)
         self.table, self._filtered = _filtered(table, options, log)
         self.strands = Strands(self.table, options, log)
         self.places = Places(self.strands, self.publisher)
