@@ -109,16 +109,15 @@ class LiveChart(ipywidgets.VBox):
     def _set_scale(self, name: str, scale: Scale) -> None:
         if self._shown.get(name) == scale:
             return
-        self._shown[name] = scale
         # bqplot misses labels that change while it first draws, so they ignore the chart's width.
         labels = replace(scale, room=np.inf).ticks
+        if name in self._shown:  # The old ticks stay on the page for a moment.
+            labels = self._shown[name].ticks | labels
+        self._shown[name], axis = scale, self._axes[name]
+        # Labels go first: bqplot writes new ticks late, with the labels it had when they came.
+        _assign(axis, tick_labels={_javascript_key(at): label for at, label in labels.items()})
         _assign(self._scales[name], min=scale.low, max=scale.high)
-        _assign(
-            self._axes[name],
-            label=scale.label,
-            tick_values=np.array(list(scale.ticks), float),
-            tick_labels={_javascript_key(at): label for at, label in labels.items()},
-        )
+        _assign(axis, label=scale.label, tick_values=np.array(list(scale.ticks), float))
 
     def _draw(self, picture: Picture, before: dict[Hashable, bqplot.Mark]) -> None:
         seen: Counter[Hashable] = Counter()

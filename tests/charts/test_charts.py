@@ -95,6 +95,19 @@ def test_marks_are_reused_and_axes_hold_still_in_a_drag():
     assert live.figure.scale_y.max > 900
 
 
+def test_tick_labels_reach_the_browser_before_their_ticks(monkeypatch):
+    live, sent = LiveChart(), []
+    live.show(rising(100), SIZE)
+    monkeypatch.setattr(
+        "ipywidgets.Widget._send", lambda _, message, **kw: sent.append(message["state"])
+    )
+    live.show(rising(9000), SIZE)
+    labels, ticks = (state for state in sent if {"tick_labels", "tick_values"} & state.keys())
+    assert "tick_values" in ticks
+    assert "tick_values" not in labels
+    assert labels["tick_labels"].items() >= {"100": "100", "8000": "8k"}.items()
+
+
 def test_an_unchanged_chart_sends_nothing(monkeypatch):
     live, sent = LiveChart(), []
     live.show(everything(), SIZE)
