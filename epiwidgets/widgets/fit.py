@@ -69,7 +69,7 @@ class FitExplorer(SIRDSliders):
     """
 
     TITLE = "Fitting the SIRD model"
-    VIEWS: ClassVar = {"fit": "Fit", "search": "Search", "outlook": "Outlook"}
+    VIEWS: ClassVar = {"fit": "Curves", "search": "Search", "outlook": "Outlook"}
     HEIGHT = 340
 
     view = Option(VIEWS)
