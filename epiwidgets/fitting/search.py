@@ -14,6 +14,7 @@ from epiwidgets.fitting.problem import Problem
 
 _ROUGH_STEPS = (16, 48)
 _DAYS_A_ROUGH_STEP = 2.5
+_SHORT_PERIOD, _STEPS_FOR_DATES = 28, 56
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,6 +182,11 @@ def nelder_mead(problem: Problem, search: Search) -> Solution:
 
 def confirm(problem: Problem, points: np.ndarray, *, race: bool = False) -> Solution:
     """Descend until the adaptive solver agrees that the best point is as good as it seems."""
+    dated = any(problem.space.declared[name].date for name in problem.space.names)
+    if dated and problem.steps and problem.days[-1] < _SHORT_PERIOD:
+        # A sudden measure leaves a ripple at each step of the solver. With few reports, a descent
+        # can come to rest in one.
+        problem = replace(problem, steps=max(problem.steps, _STEPS_FOR_DATES))
     best = points[problem.cost(points).argmin() if len(points) > 1 and not race else 0]
     exact = _solvable(problem, best)
     for _ in range(8):
