@@ -128,10 +128,9 @@ def valley(
         )
     x = Axis("Pool S₀", log=True, low=ground.x[0], high=ground.x[-1])
     y = Axis("Spread r·S₀", log=True, low=ground.y[0], high=ground.y[-1])
-    far = ground.height_at(ground.x[-1], ground.floor_at(ground.x[-1]))
     summary = (
-        f"The error is least at a pool of {text.count(ground.best[0])}. Along the valley, at a "
-        f"pool of {text.count(ground.x[-1])}, it is {text.number(far)} times as large."
+        f"The error is least at a pool of {text.count(ground.best[0])} and a spread of "
+        f"{text.number(ground.best[1])} a day. Try a point on the valley floor to compare others."
     )
     title = f"The error on {text.day(seen.fit.outbreak.end)}" + ": click a point" * bool(on_click)
     return Chart(x, y, layers, summary, title=title, on_click=on_click)
