@@ -39,7 +39,8 @@ _LOSSES = {
     "negative-binomial": "Negative binomial",
 }
 _POINTS = {"none": "None", "floor": "On the valley floor", "free": "Anywhere"}
-_PERIOD = {"data", "start", "end"}
+_REFITS = {"data", "start", "end", "loss"}
+_STUDIES_KEPT = 6
 _USUAL_DAYS = 90
 _PAUSE_SECONDS, _STILL_SECONDS = 0.2, 10
 
@@ -72,7 +73,7 @@ class HindsightExplorer(Explorer):
     rS0 = Number(0.3, low=1e-4, high=10)
 
     def __init__(self, data: Any = None, **options: Any) -> None:
-        self._studies: dict[str, Study] = {}
+        self._studies: dict[tuple[Any, ...], Study] = {}
         self._ground: Chart | None = None
         self._mapped: Foresight | None = None
         self._top = 0.0
@@ -82,24 +83,28 @@ class HindsightExplorer(Explorer):
     @property
     def result(self) -> Fit:
         """The fit to the figures up to `today`."""
-        return self._study.hindsight.at(self.today).fit
+        with self._lock:
+            return self._study.hindsight.at(self.today).fit
 
     @property
     def peaks(self) -> pd.DataFrame:
         """For each cut-off date, the foretold `peak`, its `date`, and whether it is `in_sight`."""
-        return self._study.hindsight.peaks()
+        with self._lock:
+            hindsight = self._study.hindsight
+        return hindsight.peaks()
 
     @property
     def _study(self) -> Study:
         if self.end <= self.start:
             raise InputError("The period ends before it starts. Move its last day later.")
-        if self.loss not in self._studies:
-            hindsight = Hindsight(self.data.between(self.start, self.end), loss=self.loss)
-            self._studies[self.loss] = Study(hindsight)
-        return self._studies[self.loss]
+        key = self.start, self.end, self.loss
+        if (study := self._studies.pop(key, None)) is None:
+            study = Study(Hindsight(self.data.between(self.start, self.end), loss=self.loss))
+        self._studies = dict([*self._studies.items(), (key, study)][-_STUDIES_KEPT:])
+        return study
 
     def _note_change(self, change: Any) -> None:
-        if change.name in _PERIOD:
+        if change.name == "data":
             self._studies = {}
         super()._note_change(change)
 
@@ -117,12 +122,12 @@ class HindsightExplorer(Explorer):
         return {"start": start, "today": today, "end": min(end, data.end)}
 
     def _react(self, changed: set[str]) -> None:
-        if changed & {*_PERIOD, "loss"}:
+        if changed & _REFITS:
             self.cancel()
         if "point" not in changed and changed & {"S0", "rS0"} and self.settings != self._opening:
             self._offer({"point": "free" if "rS0" in changed or self.point == "free" else "floor"})
         study = self._study
-        if changed & {*_PERIOD, "loss"}:
+        if changed & _REFITS:
             self._offer({"today": study.nearest(self.today)})
         if not (study.complete or self.busy):
             self._start("Refitting each day…", partial(self._refit, study), lambda _: None)

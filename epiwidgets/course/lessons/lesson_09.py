@@ -106,7 +106,7 @@ def log_likelihood(reported: Sequence[int], expected: Sequence[float]) -> float:
 
 @exercise(
     hints=[
-        'Keep the table: `table = pools("negative-binomial")`. Look at `low` and `high`.',
+        'Change the first line of the chart to `table = pools("negative-binomial")`.',
         'Count by eye, or with `sum((table["low"] <= 50_000) & (table["high"] >= 50_000))`.',
     ],
     mistakes={"That is the promise. Count how many really do.": 19},
