@@ -95,7 +95,7 @@ def _cause(error: Exception) -> str:
 
     if isinstance(error, InputError):
         return f"what arrived is not the publisher's table ({error})."
-    if isinstance(error, exceptions.HTTPError):
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
         return f"the server answered {error.response.status_code}. Try again later."
     if isinstance(error, exceptions.ConnectionError | exceptions.Timeout):
         return "there is no connection, so you may be offline."

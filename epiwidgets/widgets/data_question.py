@@ -26,6 +26,8 @@ _ANSWERS = {
 class Question(ipywidgets.Box):
     """Empty until there is a doubt. `settle(option, value)` gets the answer."""
 
+    children: Any
+
     def __init__(self, settle: Callable[[str, Any], object]) -> None:
         super().__init__(_dom_classes=["ew-group", "ew-question"])
         self._settle = settle

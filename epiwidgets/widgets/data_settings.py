@@ -27,7 +27,7 @@ SAMPLE_LABELS = {
     "winter-flu": "Sample: weekly flu (simulated)",
     "two-readings": "Sample: an ambiguous table",
 }
-SAMPLE_NOTE = "This is a sample. Choose or paste a table of your own: CSV, TSV or .xlsx."
+SAMPLE_NOTE = "This is a sample. A file of your own may be CSV, TSV or .xlsx."
 
 FIXED: dict[str, list[Any] | None] = {
     "counts": ["cumulative", "new"],
@@ -44,11 +44,11 @@ FIXED_LABELS = {
 }
 # A label and a placeholder for each.
 TYPED_LABELS = {
-    "name": ("Name", "Our town"),
-    "population": ("Population", "48000"),
-    "start": ("First date", "2020-03-01"),
-    "shift": ("Move dates (days)", "-1"),
-    "encoding": ("Encoding", "cp1250"),
+    "name": ("Name", "e.g. Our town"),
+    "population": ("Population", "e.g. 48000"),
+    "start": ("First date", "e.g. 2020-03-01"),
+    "shift": ("Move dates (days)", "e.g. -1"),
+    "encoding": ("Encoding", "e.g. cp1250"),
 }
 CLEARED: dict[str, Any] = dict.fromkeys(
     ["region", "sheet", "date", "confirmed", "recovered", "deaths", "active", *FIXED_LABELS]
@@ -112,4 +112,6 @@ class _Dict(dict):
 
 def hashable(value: Any) -> Any:
     """Let a list or a dictionary be one of a menu's values."""
-    return {list: _List, dict: _Dict}.get(type(value), lambda same: same)(value)
+    if isinstance(value, dict):
+        return _Dict(value)
+    return _List(value) if isinstance(value, list) else value

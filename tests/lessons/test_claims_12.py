@@ -1,9 +1,11 @@
 """The figures that lesson 12 quotes."""
 
+import nbformat
 import pytest
 
 import epiwidgets as ew
-from epiwidgets.data.samples import bulletin, two_readings
+from epiwidgets.course.catalogue import LESSONS
+from epiwidgets.data.samples import bulletin, two_readings, winter_flu
 
 
 def test_the_twelve_rows():
@@ -12,6 +14,17 @@ def test_the_twelve_rows():
     )
     assert (len(right), right["2020-03-11"], right.iloc[-1]) == (12, 12_462, 15_113)
     assert round(wrong.iloc[-1] / right.iloc[-1]) == 5
+
+
+@pytest.mark.parametrize("mine", ['ew.load("Ebola Liberia 2014")', "ew.read(winter_flu())"])
+def test_the_project_runs_on_irregular_and_weekly_figures(mine):
+    cells = nbformat.read(LESSONS[12].original, 4).cells
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    space = {"ew": ew, "mine": eval(mine, {"ew": ew, "winter_flu": winter_flu})}
+    for cell in code[code.index("mine = loader.outbreak\nmine") + 1 :]:
+        if "lesson." not in cell:
+            exec(cell, space)
+    assert space["forecast"].dates[-1] == space["mine"].end
 
 
 def test_lombardys_ceiling_and_forecast():

@@ -144,7 +144,7 @@ def _ends_with_dated_total(below: Grid, times: np.ndarray) -> bool:
 
 def _holds_counts(grid: Grid, cells: np.ndarray, dating: Dating) -> np.ndarray:
     others = np.delete(cells, dating.columns, axis=1)
-    return grid.where(others, lambda cell: cell and is_number(cell)).any(axis=1)
+    return np.asarray(grid.where(others, lambda cell: cell and is_number(cell)).any(axis=1))
 
 
 def _check_undated(

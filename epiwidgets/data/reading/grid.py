@@ -39,7 +39,7 @@ class Grid:
     delimiter: str | None
     sheet: str = ""
 
-    def row(self, index: int) -> list[str]:
+    def row(self, index: int | np.integer) -> list[str]:
         return self.texts[self.cells[index]].tolist()
 
     def distinct(self, cells: np.ndarray) -> list[str]:
@@ -87,7 +87,7 @@ def make_grid(
     merged, texts = pd.factorize(np.array([_trimmed(text) for text in numbers], dtype=object))
     cells = np.zeros((len(lines), width), dtype=np.int32)
     cells[np.arange(width) < np.asarray(lengths)[:, None]] = merged.astype(np.int32)[flat]
-    filled = cells.any(axis=1)
+    filled = np.asarray(cells.any(axis=1))
     grid = Grid(cells, texts, np.asarray(lines), np.asarray(widths), name, delimiter, sheet)
     return grid if filled.all() else grid.keeping(filled)
 

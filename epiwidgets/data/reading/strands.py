@@ -118,12 +118,13 @@ class Strands:
             return "."
         sample = body.spread(200)
         # Where one column holds several measures, a rate in it says nothing about a count.
-        alike = [] if len(set(self.measures)) > len(self._columns) else sample[:, columns]
+        mixed = len(set(self.measures)) > len(self._columns)
+        alike = sample[: 0 if mixed else None, columns]
 
         def elsewhere() -> Iterator[str]:
             yield from islice(body.distinct(np.delete(sample, self.table.dating, 1)), _EVIDENCE)
 
-        own = chain(filter(None, texts), body.distinct(np.asarray(alike, dtype=int))[:_EVIDENCE])
+        own = chain(filter(None, texts), body.distinct(alike)[:_EVIDENCE])
         return decimal_mark(name, own, elsewhere(), log)
 
     def _take_labels_from(self, names: list[str], has_places: bool, in_rows: bool) -> list[str]:
@@ -143,7 +144,7 @@ class Strands:
 def _value_columns(table: Table, numeric: Collection[int]) -> dict[str, np.ndarray]:
     columns = defaultdict(list)
     if table.across:
-        for column in np.flatnonzero(~np.isnat(table.times)):
+        for column in np.flatnonzero(~np.isnat(table.times)).tolist():
             columns[table.subheaders[column] if table.subheaders else UNNAMED].append(column)
     for column in numeric:
         if table.body.cells[:, column].any():

@@ -112,7 +112,8 @@ def _check_they_add_up(name: str, kind: str, values: list[str]) -> None:
     for ((_, end), first), ((start, _), second) in pairwise(bands):
         if kind == STRATUM and start < end:
             # Taking the band that ends first each time gives the finest set without overlaps.
-            apart, reached = [], -1.0
+            apart: list[str] = []
+            reached = -1.0
             for (low, high), value in sorted(bands, key=lambda each: each[0][::-1]):
                 if low >= reached:
                     apart, reached = [*apart, value], high

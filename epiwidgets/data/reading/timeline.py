@@ -106,7 +106,8 @@ def _from_dates(written: dict[str, Written], options: Options, log: Log) -> dict
     for text, day in days.items():
         if day is None:
             raise NotADate(text)
-    if years and list(days.values()) not in (sorted(days.values()), sorted(days.values())[::-1]):
+    found = [day for day in days.values() if day]
+    if years and sorted(found) not in (found, found[::-1]):
         log.warn("The dates have no year, and are out of order. If they span years, add the years.")
     if {"??y"} < forms:
         _check_not_half_converted(written, days)
@@ -150,9 +151,9 @@ def _order(written: dict[str, Written], dayfirst: bool | None, log: Log) -> str:
         order = "ymd"  # Any other reading would put the rows years apart.
     elif not failures["dmy"] and not failures["mdy"] and readings["dmy"] != readings["mdy"]:
         text, one, other = next(
-            each
-            for each in zip(open_ones, readings["dmy"], readings["mdy"], strict=True)
-            if each[1] and each[2] and each[1] != each[2]
+            (text, one, other)
+            for text, one, other in zip(open_ones, readings["dmy"], readings["mdy"], strict=True)
+            if one and other and one != other
         )
         raise Ambiguous(
             f"Every date reads both day-first and month-first: {text} may be "
