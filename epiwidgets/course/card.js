@@ -8,11 +8,7 @@ function render({ model, el }) {
   el.classList.add("ew-card");
   el.append(form, notes);
 
-  // Jupyter would take the arrow keys and Enter for itself. Leave it Shift+Enter. Its shortcuts
-  // match whatever has the focus, so the mark must be on that element, not on the card.
-  const guardKeys = ({ target, shiftKey }) =>
-    target.toggleAttribute("data-lm-suppress-shortcuts", !shiftKey);
-  for (const type of ["focusin", "keydown", "keyup"]) el.addEventListener(type, guardKeys);
+  keepKeys(el);
 
   // JupyterLab cancels every line break typed inside a cell, and with it Enter in a form.
   form.addEventListener("keydown", (event) => {

@@ -11,7 +11,18 @@ from anywidget import AnyWidget
 from ipywidgets import Widget, widget_serialization
 from traitlets import Instance
 
-_START = """
+_SHARED = """
+// Jupyter would take the arrow keys for itself, and D D would delete the cell. Leave it Escape and
+// its chords. Its shortcuts match whatever has the focus, so the mark must be on that element.
+function keepKeys(root, signal) {
+  const mark = ({ target, key, shiftKey, ctrlKey, metaKey }) => {
+    const jupyters = key === "Escape" || (shiftKey && key === "Enter") || ctrlKey || metaKey;
+    target.toggleAttribute("data-lm-suppress-shortcuts", !jupyters && key !== "Shift");
+  };
+  for (const type of ["focusin", "keydown"]) root.addEventListener(type, mark, { signal });
+  root.addEventListener("keyup", ({ target }) => mark({ target }), { signal });
+}
+
 export default {
   async render({ model, el }) {
     const id = model.get("state").replace("IPY_MODEL_", "");
@@ -26,14 +37,17 @@ class _View(AnyWidget):
 
 
 class Scripted(Widget):
-    """State for a `script` that defines `render({model, el})`. Put `view` on the page."""
+    """State for a `script` that defines `render({model, el})`. Put `view` on the page.
+
+    The script may call `keepKeys(element)`, so that keys pressed inside it do what they should.
+    """
 
     _view_class: ClassVar[type[_View]]
 
     def __init_subclass__(cls, *, script: str, style: str, **options: Any) -> None:
         super().__init_subclass__(**options)
         # anywidget files a style sheet under its class's name, so each needs a class of its own.
-        sources = {"_esm": script + _START, "_css": style, "__module__": cls.__module__}
+        sources = {"_esm": script + _SHARED, "_css": style, "__module__": cls.__module__}
         cls._view_class = type(f"{cls.__name__}View", (_View,), sources)
 
     def __init__(self) -> None:

@@ -26,6 +26,8 @@ _SETTINGS = {
     "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
     "@jupyter-notebook/notebook-extension/scroll-output": {"autoScrollOutputs": False},
 }
+# anywidget's time limit (see widgets/scripted.py), and a race as Notebook 7 loads its shortcuts.
+_HARMLESS = ("[anywidget] Failed to initialize model", "undefined (reading 'schema')")
 _NUMBERS = itertools.count()
 
 
@@ -131,8 +133,8 @@ class Notebook:
             viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
         )
         self.page.set_default_timeout(TIMEOUT_MS)
-        self.script_errors = []
-        self.page.on("pageerror", lambda error: self.script_errors.append(error.stack or error))
+        self.script_errors, self.harmless_errors = [], []
+        self.page.on("pageerror", self._note_error)
         route = {
             "lab": f"lab/workspaces/{secrets.token_hex(4)}/tree/{self.name}?token={server.token}",
             "notebook": f"notebooks/{self.name}?token={server.token}",
@@ -145,6 +147,11 @@ class Notebook:
                 self.page.evaluate("jupyterapp.shell.collapseLeft()")
             if run:
                 self.command("notebook:run-all-cells")
+
+    def _note_error(self, error):
+        words = f"{error}\n{error.stack}"
+        harmless = any(known in words for known in _HARMLESS)
+        (self.harmless_errors if harmless else self.script_errors).append(words)
 
     def command(self, name):
         """Run one of JupyterLab's commands, and wait for it."""

@@ -28,6 +28,12 @@ def test_keys_typing_hover_errors_and_reset(notebook):
     explorer.click("Equations")
     expect(explorer.root.locator("mjx-container")).to_be_visible()
 
+    menu = explorer.control("preset").locator("select")
+    explorer.changes(lambda: menu.press("ArrowDown"))
+    for _ in range(2):  # JupyterLab's shortcut for deleting a cell.
+        explorer.control("r").locator(".noUi-handle").press("d")
+    expect(lab.page.locator(".ew-explorer")).to_have_count(2)
+
     assert neighbour.drawing() == untouched
     assert lab.script_errors == []
 
@@ -50,4 +56,4 @@ def test_a_browser_too_slow_for_anywidget_still_gets_every_message(notebook):
     with lab.page.expect_download() as download:
         lab.explorer().click("Save")
     assert download.value.path().read_bytes().startswith(b"\x89PNG")
-    assert any("Failed to initialize" in str(error) for error in lab.script_errors)
+    assert any("Failed to initialize" in error for error in lab.harmless_errors)

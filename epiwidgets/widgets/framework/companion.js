@@ -138,6 +138,7 @@ function attach(root, model, tip, signal) {
   let held = null;
   let serial = Date.now();
   let keyTimer;
+  keepKeys(root, signal);
 
   const report = ({ element, figure, mark = null, index = 0 }, event) => {
     const place = geometry(element, figure);
