@@ -56,13 +56,13 @@ def fan(
     known = study.dates <= today.at.to_datetime64()
     layers: list[Layer] = []
     if reveal:
-        layers.append(Points("Later", study.dates, study.counts, styles.NEUTRAL.faint()))
+        layers.append(Points("Later", study.dates, study.counts, styles.NEUTRAL.but(hollow=True)))
     layers.append(Points("Known", study.dates[known], study.counts[known], _REPORTS))
     if seen:
         dates = seen.fan.index.to_numpy()
         fitted, low95, low50, high50, high95 = seen.fan.to_numpy().T
         layers += [
-            Band("95 %", dates, low95, high95, _MODEL.but(opacity=0.6)),
+            Band("95 %", dates, low95, high95, _MODEL.but(opacity=0.85)),
             Band("50 %", dates, low50, high50, _MODEL.but(opacity=1.6)),
             Line("Fit", dates, fitted, _MODEL),
         ]
