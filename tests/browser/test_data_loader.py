@@ -32,5 +32,6 @@ def test_upload_answer_hand_on_and_paste(notebook, tmp_path):
 
     loader.root.locator("textarea").fill("day\tnew cases\n1\t400\n2\t21\n")
     loader.click("Read what I pasted")
+    expect(loader.readouts).to_have_count(1)  # The explorer of the old figures has closed.
     expect(loader.readouts).to_contain_text("421")
     assert lab.script_errors == []
