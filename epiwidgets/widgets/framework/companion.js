@@ -227,12 +227,30 @@ function download({ name, type }, buffers) {
   setTimeout(() => URL.revokeObjectURL(href), 10000);
 }
 
+/** Hand each widget its share of a redraw. See relay.py. */
+async function deliver(manager, updates, buffers) {
+  const models = await Promise.all(updates.map(([id]) => manager.get_model(id).catch(() => null)));
+  updates.forEach(([, data, count], index) => {
+    const message = { content: { data }, buffers: buffers.splice(0, count), parent_header: {} };
+    models[index]?._handle_comm_msg(message);
+  });
+}
+
+function receive(content, buffers) {
+  if (content.updates) deliver(this.widget_manager, content.updates, [...buffers]);
+  else download(content, buffers);
+}
+
 function render({ model, el }) {
   const stop = new AbortController();
   const tip = Object.assign(document.createElement("div"), { className: "ew-tip", hidden: true });
   el.append(tip);
-  // One download, however many views the explorer has.
-  model.off("msg:custom", download).on("msg:custom", download);
+  // Once, however many views the explorer has.
+  model.off("msg:custom", receive).on("msg:custom", receive);
+  // Without this method of ipywidgets, the kernel sends each change by itself.
+  if (typeof model._handle_comm_msg === "function" && !model.get("relays")) {
+    model.set("relays", true); // It is sent with the first drag.
+  }
   // The view is rendered before it is put inside its explorer.
   const start = () => {
     const root = el.closest(".ew-explorer");

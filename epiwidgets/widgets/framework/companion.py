@@ -17,6 +17,8 @@ _STYLE = Path(__file__).with_name("explorer.css").read_text(encoding="utf-8")
 class Companion(Scripted, script=_SCRIPT, style=_STYLE):
     # True from the first touch of a slider or handle until the user lets go.
     dragging = Bool(False).tag(sync=True)
+    # Whether the script can hand out a whole redraw from one message.
+    relays = Bool(False).tag(sync=True)
     # The latest drag or click. As a trait, quick moves merge and no backlog builds.
     pointer = Dict().tag(sync=True)
     # The width of a chart on the page, so that labels can be laid out to fit.

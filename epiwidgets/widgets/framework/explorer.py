@@ -20,6 +20,7 @@ from epiwidgets.widgets.framework.export import MEDIA_TYPES, export
 from epiwidgets.widgets.framework.header import Header
 from epiwidgets.widgets.framework.memory import Memory
 from epiwidgets.widgets.framework.panel import Panel, check_names, every_control
+from epiwidgets.widgets.framework.relay import Relay
 from epiwidgets.widgets.framework.scene import Scene
 from epiwidgets.widgets.framework.settings import Flag
 from epiwidgets.widgets.framework.stage import Stage
@@ -202,6 +203,7 @@ class Explorer(State, ipywidgets.VBox):
             self.add_class("ew-above")
         self._toolbar = Toolbar(self, log_scale=self.HAS_LOG_AXIS)
         self._companion = Companion()
+        self._relay = Relay(self._companion)
         self._companion.observe(self._settle, ["dragging", "chart_width"])
         self._companion.observe(self._pointed, "pointer")
         self.layout.max_width = None if width is None else f"{width}px"
@@ -217,7 +219,9 @@ class Explorer(State, ipywidgets.VBox):
         self._attempt(partial(self.update, view=view))
 
     def _settle(self, change: Any) -> None:
-        if not self._companion.dragging:
+        if self._companion.dragging:
+            self._relay.enrol(self)
+        else:
             with self._together():
                 self._refusal = self._last_refusal  # The user has not answered it yet.
 
@@ -241,6 +245,10 @@ class Explorer(State, ipywidgets.VBox):
         return controls
 
     def _settings_changed(self, names: set[str]) -> None:
+        with self._relay.gathering(self._companion.dragging and self._companion.relays):
+            self._redraw(names)
+
+    def _redraw(self, names: set[str]) -> None:
         failure = ""
         self._depth += 1  # What `_react` changes joins this redraw.
         try:
