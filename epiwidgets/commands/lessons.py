@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from epiwidgets.course.catalogue import choose_lessons
+from epiwidgets.course.catalogue import GLOSSARY, choose_lessons
 from epiwidgets.course.folder import write_if_missing
 from epiwidgets.course.worked import worked_notebook
 from epiwidgets.errors import InputError
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def copy_lessons(folder: Path, *, solutions: bool = False) -> None:
-    """Copy every lesson that the folder lacks, and say what was done."""
+    """Copy the lessons and the glossary, where the folder lacks them, and say what was done."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the lessons.")
     lessons = choose_lessons()
@@ -34,6 +34,7 @@ def copy_lessons(folder: Path, *, solutions: bool = False) -> None:
         )
         for lesson in lessons
     )
+    write_if_missing(folder / GLOSSARY.name, GLOSSARY.read_bytes())
     edition = "worked lessons" if solutions else "lessons"
     print(f"Copied {copied} of {len(lessons)} {edition} to {folder.resolve()}.")
     if copied < len(lessons):

@@ -24,7 +24,8 @@ def run(arguments: argparse.Namespace) -> None:
     lessons = choose_lessons(arguments.lessons)
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the site.")
-    for path in (folder / name for name in [pages.INDEX, *map(pages.page_name, lessons)]):
+    names = [pages.INDEX, pages.GLOSSARY_PAGE, *map(pages.page_name, lessons)]
+    for path in (folder / name for name in names):
         if path.exists() and GENERATOR.encode() not in path.read_bytes():
             raise InputError(f"{path} is not a page that epiwidgets wrote. Name another folder.")
     folder.mkdir(parents=True, exist_ok=True)
@@ -32,6 +33,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(f"Running lesson {lesson.number}: {lesson.question}", flush=True)
         content = pages.lesson_page(lesson, run_lesson(lesson, solutions=solutions), lessons)
         (folder / pages.page_name(lesson)).write_text(content, encoding="utf-8")
+    (folder / pages.GLOSSARY_PAGE).write_text(pages.glossary_page(lessons), encoding="utf-8")
     index = folder / pages.INDEX
     index.write_text(pages.index_page(lessons, solutions=solutions), encoding="utf-8")
     print(f"Open {index.resolve()} in a browser.")

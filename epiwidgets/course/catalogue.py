@@ -7,6 +7,11 @@ from pathlib import Path
 from epiwidgets.errors import InputError
 
 _PACKAGE = Path(__file__).parents[1]
+# The clean copies: inside the package if it is installed, beside it in a checkout.
+_INSTALLED = _PACKAGE / "_lessons"
+_ORIGINALS = _INSTALLED if _INSTALLED.is_dir() else _PACKAGE.parent / "lessons"
+
+GLOSSARY = _ORIGINALS / "glossary.md"
 
 
 @dataclass(frozen=True)
@@ -25,9 +30,8 @@ class Lesson:
 
     @property
     def original(self) -> Path:
-        """The clean notebook: inside the package if installed, beside it in a checkout."""
-        installed = _PACKAGE / "_lessons"
-        return (installed if installed.is_dir() else _PACKAGE.parent / "lessons") / self.file_name
+        """The clean notebook."""
+        return _ORIGINALS / self.file_name
 
     @property
     def module(self) -> str:
@@ -41,17 +45,17 @@ class Lesson:
 
 LESSONS = (
     Lesson(0, "start-here", "Start here: five minutes with a live epidemic", 5),
-    Lesson(1, "what-the-numbers-count", "What do the numbers count?", 35),
-    Lesson(2, "day-lag-maps", "Does today predict tomorrow?", 40),
+    Lesson(1, "what-the-numbers-count", "What do the numbers count?", 45),
+    Lesson(2, "day-lag-maps", "Does today predict tomorrow?", 55),
     Lesson(3, "why-epidemics-turn", "Why does an epidemic turn?", 45),
     Lesson(4, "fitting", "Which curve fits?", 45),
-    Lesson(5, "lockdown", "How hard and how soon?", 40),
-    Lesson(6, "growth-curves", "Can you see a lockdown in the data?", 40),
+    Lesson(5, "lockdown", "How hard and how soon?", 45),
+    Lesson(6, "growth-curves", "Can you see a lockdown in the data?", 55),
     Lesson(7, "gompertz-forecasts", "How many cases in three days?", 40),
-    Lesson(8, "daily-report", "What would you tell the minister?", 40),
-    Lesson(9, "hindsight", "Why was the peak seven times higher?", 45),
-    Lesson(10, "scoring-forecasts", "Was the forecast any good?", 45),
-    Lesson(11, "build-a-model", "What is missing?", 45),
+    Lesson(8, "daily-report", "What would you tell the minister?", 50),
+    Lesson(9, "hindsight", "Why was the peak seven times higher?", 65),
+    Lesson(10, "scoring-forecasts", "Was the forecast any good?", 55),
+    Lesson(11, "build-a-model", "What is missing?", 70),
     Lesson(12, "your-own-outbreak", "Your own outbreak", 45),
 )
 

@@ -2,7 +2,7 @@ import nbformat
 import pytest
 
 from epiwidgets.cli import main
-from epiwidgets.course.catalogue import LESSONS, available
+from epiwidgets.course.catalogue import GLOSSARY, LESSONS, available
 
 
 @pytest.fixture
@@ -22,8 +22,18 @@ def test_missing_lessons_are_copied_and_work_is_never_overwritten(launched, tmp_
     work.write_text("my work")
     assert main([words[0], str(folder), *words[1:]]) == 0
     assert work.read_text() == "my work"
-    assert {path.name for path in folder.iterdir()} == {each.file_name for each in available()}
+    expected = {GLOSSARY.name, *(each.file_name for each in available())}
+    assert {path.name for path in folder.iterdir()} == expected
     assert bool(launched) == (words == ["lab"])
+
+
+def test_a_students_notes_in_the_glossary_are_kept(tmp_path):
+    main(["lessons", str(tmp_path)])
+    glossary = tmp_path / GLOSSARY.name
+    assert glossary.read_bytes() == GLOSSARY.read_bytes()
+    glossary.write_text("my notes")
+    main(["lessons", str(tmp_path)])
+    assert glossary.read_text() == "my notes"
 
 
 def test_only_the_worked_edition_has_solutions_and_keys(tmp_path):

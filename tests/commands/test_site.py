@@ -21,6 +21,9 @@ def test_a_lesson_becomes_a_page_that_needs_nothing_else(tmp_path):
     assert re.search(r"Compare with your prediction</summary>.{0,80}5,51\d,000", page)
     assert "987,654" not in page
     assert "<script" not in page
+    assert 'href="glossary.html"' in page
+    glossary = (tmp_path / "site" / "glossary.html").read_text(encoding="utf-8")
+    assert re.search(r'Cobweb</strong>.{0,200}href="02-day-lag-maps.html"', glossary, re.DOTALL)
     for each in (tmp_path / "site").iterdir():
         targets = re.findall(r'(?:href|src)="(?!data:)([^"]*)"', each.read_text(encoding="utf-8"))
         assert targets

@@ -27,6 +27,8 @@ def test_half_the_rate():
     full, half = italy(), italy(r=7.3e-6)
     assert (round(full.peak), round(full.final_deaths)) == (15_074, 9_328)
     assert round(half.peak, -2) == 10_500
+    assert round(half.peak / full.peak, 1) == 0.7
+    assert round(108_257 / full.peak) == 7
     assert half.peak_day - full.peak_day == 42
 
 
@@ -61,7 +63,6 @@ def test_the_lockdowns():
     assert round(100 * (1 - gentlest.final_deaths / none.final_deaths)) == 4
     assert 1 - none.frame["S"].iloc[27] / 23_030 == approx(1 / 3, abs=0.02)
     assert round(none.frame["D"].iloc[27], -2) == 400
-    assert round(none.ventilators(0.05), -1) == 750
     assert italy(25, 0.1, 2).final_deaths < none.final_deaths - 3000
 
 
@@ -69,6 +70,17 @@ def test_the_lockdowns():
 def test_what_a_strict_lockdown_averts(scale, least, most):
     pool = {"r": 1.46e-5 / scale, "S0": 23_030 * scale}
     assert least < 1 - italy(27, 0.1, 2, **pool).final_deaths / italy(**pool).final_deaths < most
+
+
+def test_the_large_pool_grows_on_unless_a_strict_lockdown_stops_it():
+    def on_31_march(**changes):
+        model = ew.SIRD(**changes)
+        return reproduction_number(model, ew.simulate(model, 50)).iloc[-1]
+
+    large = {"r": 1.46e-7, "S0": 2_303_000}
+    assert on_31_march() < 1 < on_31_march(**large)
+    strict, milder = (ew.Lockdown(27, remaining, 2) for remaining in (0.1, 0.12))
+    assert on_31_march(**large, lockdown=strict) < 1 < on_31_march(**large, lockdown=milder)
 
 
 def test_korea():

@@ -19,7 +19,8 @@ def test_the_plateaus():
     assert ew.DayLagMap().plateau < THREE[0].total.max()  # So the map makes China's total fall.
     low, high = (ew.fit_day_lag(THREE, residuals=kind).plateau for kind in ("linear", "log"))
     assert (round(low, -3), round(high, -8)) == (87_000, 1.6e9)
-    assert round((low * high) ** 0.5, -6) == 12e6
+    assert round(THREE[0].total.max(), -3) == 81_000
+    assert round(ew.fit_day_lag(THREE[1], series=["confirmed"]).plateau, -4) == 400_000
     assert ew.fit_day_lag(THREE[0]).plateau == pytest.approx(low, rel=0.05)
 
 

@@ -16,13 +16,19 @@ def test_italys_growth_rate_and_fits():
     assert growth["2020-03-24"] < 0.1
     assert ITALY.total["2020-03-24"] == 69_176
     fits = gompertz_histories([ITALY])[0].loc[
-        pd.to_datetime(["2020-03-16", "2020-03-24", "2020-04-09"])
+        pd.to_datetime(["2020-03-24", "2020-03-31", "2020-04-09"])
     ]
-    assert list(fits["K"].round(-3)) == [826_000, 587_000, 213_000]
-    assert list(fits["r_squared"].round(3)) == [0.999, 0.998, 0.999]
-    assert ITALY.total.iloc[-1] < 0.4 * fits["K"].iloc[1]
+    assert list(fits["K"].round(-3)) == [587_000, 297_000, 213_000]
+    assert list(fits["r_squared"].round(3)) == [0.998, 0.995, 0.999]
+    assert fits["K"].iloc[1] < fits["K_low"].iloc[0]
+    assert ITALY.total["2020-05-31"] == 232_997
     assert round(1.1 * ITALY.total.iloc[-1], -3) == 256_000
     assert ITALY.new.idxmax() < pd.Timestamp("2020-04-02")
+
+
+def test_a_straight_line_has_a_high_r_squared_too():
+    totals = ITALY.total[:"2020-04-09"].iloc[-15:]
+    assert round(np.corrcoef(range(15), totals)[0, 1] ** 2, 3) == 0.996
 
 
 def test_north_and_south():

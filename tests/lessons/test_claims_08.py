@@ -36,6 +36,7 @@ def test_the_fatality_ratios():
     assert 9.5 < germany["2020-05-31"] / germany[DAY] < 10
     ratio = lesson_08.seen_ratio._solution
     assert ratio(0.01, 0.05, 18, 18) / ratio(0.01, 0.5, 4, 18) > 5 * 9.9 / 0.48
+    assert ratio(lethality=0.02, found=0.5, doubling=6, delay=18) == pytest.approx(0.005)
 
 
 def test_the_hidden_cases():
@@ -44,6 +45,9 @@ def test_the_hidden_cases():
     assert (confirmed, round(estimated / confirmed, -1)) == (3858, 170)
     assert round(ew.hidden_cases(italy, delay=10)["estimated"]["2020-03-05"], -3) == 184_000
     assert lesson_08.highest_lethality._solution() == pytest.approx(2.47, abs=0.005)
+    korea = ew.hidden_cases(ew.load("South Korea"), lethality=0.02)
+    too_few = korea.index[korea["estimated"] < korea["confirmed"]]
+    assert set(too_few.month) == {3}
 
 
 def test_the_briefing():

@@ -11,7 +11,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from epiwidgets.course.catalogue import LESSONS, available
+from epiwidgets.course.catalogue import GLOSSARY, LESSONS, available
 from epiwidgets.course.contents import questions_of
 from epiwidgets.course.exercises import Exercise
 from epiwidgets.course.predictions import Prediction
@@ -113,9 +113,9 @@ def test_progress_counts_the_same_questions_without_importing_them(lesson):
     assert list(questions(lesson)) == asked
 
 
-def test_links_lead_to_lessons_of_the_course(lesson):
+def test_links_lead_to_lessons_of_the_course_or_to_the_glossary(lesson):
     targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", "\n".join(sources(lesson, "markdown")))
-    assert set(targets) <= {each.file_name for each in LESSONS}
+    assert set(targets) <= {GLOSSARY.name, *(each.file_name for each in LESSONS)}
 
 
 def test_the_notebook_is_clean_and_has_a_beginning_and_an_end(lesson):

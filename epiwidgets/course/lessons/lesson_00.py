@@ -9,9 +9,9 @@ half_the_rate = Prediction(
     "Suppose that the infection rate had been half as large from the start. "
     "What would the peak have been?",
     [
-        "Half as high, on the same date",
-        "Half as high, and weeks later",
-        "Lower by less than half, and weeks later",
+        "50 % as high, on the same date",
+        "50 % as high, and weeks later",
+        "70 % as high, and weeks later",
         "Just as high, but weeks later",
     ],
 )

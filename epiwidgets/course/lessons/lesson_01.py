@@ -162,8 +162,9 @@ def hardest_hit() -> str:
 
 
 hubei = Quiz(
-    "China reported 373 new cases on 12 February and 15,136 on the 13th, when Hubei began to count "
-    "patients diagnosed without a positive test. How should you treat the extra cases?",
+    "China reported 373 new cases on 12 February and 15,136 on the 13th, when the province of "
+    "Hubei began to count patients diagnosed without a positive test. How should you treat the "
+    "extra cases?",
     {
         "As the true peak of the epidemic": (
             "That is the day they were counted, not the day they fell ill. Two days later, new "

@@ -176,24 +176,21 @@ nudge = Prediction(
 )
 
 two_fits = Quiz(
-    "Two reasonable fits to the same dots give plateaus of 87,000 and 1.6 billion. "
-    "What should you tell a health minister?",
+    "With misses counted in people, the plateau is 87,000, and China's total was then 81,000. "
+    "Why are the two so close?",
     {
-        "Expect 87,000, which is the plausible one": (
-            "It looks plausible because it echoes China, whose counts rule that fit. Nothing in "
-            "it says that Italy must stop where China did."
+        "Outbreaks of this virus level off near that size": (
+            "Nothing here says that Italy must stop where China did. The same dots, with misses "
+            "counted as ratios, give 1.6 billion."
         ),
-        "Expect about 12 million, midway on a log axis": (
-            "Averaging two numbers that the data do not pin down gives a third."
+        "China's counts outweigh the others in this fit": (
+            "Yes. The largest counts have the largest misses in people, so the line is drawn to "
+            "suit them. Fit China alone, and the plateau is nearly the same."
         ),
-        "These figures cannot fix the plateau": (
-            "The map may still serve for a few days ahead. Its plateau depends more on our "
-            "choices than on the data, and saying so is useful advice."
-        ),
-        "Expect the one whose line misses the dots least": (
-            "Each misses least by its own measure. And a close fit where there are dots says "
-            "little about where the line goes beyond them."
+        "A fitted plateau lies just above the largest count": (
+            "Only if growth has nearly stopped there. Italy alone had 12,462 cases, and its "
+            "fitted plateau is about 400,000."
         ),
     },
-    answer="These figures cannot fix the plateau",
+    answer="China's counts outweigh the others in this fit",
 )

@@ -146,23 +146,22 @@ at_the_threshold = Quiz(
 )
 
 which_first = Quiz(
-    "The news says that daily new cases have passed their peak. What of the number ill?",
+    "In the model, new cases are rSI a day. Why do they peak before the active cases I?",
     {
-        "It has peaked too, on the very same day": (
-            "New cases are the flow into I. A bath goes on filling while the tap is being closed."
+        "Recoveries are reported later than infections": (
+            "In Italy they were, but the model has no reporting, and shows the same order."
         ),
-        "It peaked earlier, and pulled new cases down": (
-            "Compare the two charts. New cases are rSI, and S falls all the time, so they turn "
-            "while I is still rising."
+        "The infection rate r starts to fall before I does": (
+            "r never changes in this model. Which other factor of rSI does?"
         ),
-        "It can never fall, since cases only add up": (
-            "That is true of the total C. Active cases fall as people recover or die."
+        "People take some days to become active cases": (
+            "In SIRD they join I the moment that they are infected. Lesson 11 adds a wait."
         ),
-        "It may go on rising for a while yet": (
-            "Yes: until new cases drop below the day's recoveries and deaths."
+        "When I levels off, S is still going down": (
+            "Yes. At the peak, I is steady and S is falling, so their product is falling already."
         ),
     },
-    answer="It may go on rising for a while yet",
+    answer="When I levels off, S is still going down",
 )
 
 italys_R0 = Quiz(

@@ -46,6 +46,9 @@ def _misses(reported: Counts, modelled: Counts) -> list[float]:
     hints=["Each time round, add one squared residual to `total`.", "Python writes x² as `x**2`."],
     mistakes={
         "Square each residual, or misses above and below cancel.": lambda y, m: sum(_misses(y, m)),
+        "Square each residual before you add it, not the sum at the end.": (
+            lambda y, m: sum(_misses(y, m)) ** 2
+        ),
         "That keeps only the last day. Add to `total`.": lambda y, m: _misses(y, m)[-1] ** 2,
         "Subtract first, then square the difference.": (
             lambda y, m: sum(each**2 for each in y) - sum(each**2 for each in m)

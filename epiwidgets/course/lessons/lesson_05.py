@@ -153,36 +153,41 @@ def ventilators() -> float:
 
 
 which_pool = Quiz(
-    "With the small pool, a strict lockdown averts a third of the deaths or less. With the large "
-    "one, it averts nearly all. What should an adviser have said on 8 March?",
+    "A strict lockdown averts at most a third of the deaths with the small pool, and nearly all "
+    "with the large one. Which evidence would best tell the two pools apart?",
     {
-        "Trust the small pool, because it was fitted to the data": (
-            "The fit took a slight slowing for the pool running out. Early measures or a limit on "
-            "testing would look the same."
+        "More exact counts from the first two weeks": (
+            "Both epidemics start alike, since they have the same product r·S₀."
         ),
-        "Trust the large pool, because its epidemic is the worse one": (
-            "Planning for it may be wise, but being worse does not make it true. Show both."
+        "Whether growth slows where nothing is done": (
+            "Yes: only the small pool runs out within weeks. Until that is known, an honest "
+            "adviser shows both scenarios, and names the assumption that divides them."
         ),
-        "The benefit hangs on something that we do not yet know": (
-            "Yes. An honest scenario names the assumption that drives it, and shows the others."
+        "Whether growth slows after the lockdown": (
+            "It does in both: through the lockdown in one, and the pool running out in the other."
+        ),
+        "How many people each early case infects": (
+            "That is R₀ = r·S₀/(a + d), which is the same in both."
         ),
     },
-    answer="The benefit hangs on something that we do not yet know",
+    answer="Whether growth slows where nothing is done",
 )
 
 what_korea_shows = Quiz(
-    "The fit with a `Lockdown` is five times closer to Korea's counts. What can you conclude?",
+    "The fit dates the fall in Korea's infection rate to about 1 March. When did people most "
+    "likely begin to infect fewer others?",
     {
-        "Korea ordered a lockdown on that date, and it worked": (
-            "Korea had no national lockdown. The name is ours; the fit sees only a falling rate."
+        "Some days before 1 March": (
+            "Yes. The model takes a case to be infected on the day of its report. Really, people "
+            "take days to fall ill and be tested, so the reports show an earlier change."
         ),
-        "Reported spread slowed sharply at about that time": (
-            "Yes. Testing, caution, or the end of one large cluster could each do that, and "
-            "reports trail infections by days."
+        "On or very close to 1 March": (
+            "That would hold if people were counted on the day that they caught the virus."
         ),
-        "People stopped infecting one another on that very day": (
-            "Cases are reported days after infection, and new ones went on appearing."
+        "Some days after 1 March": (
+            "The lag stretches the fall out, but it is already under way. And which comes first, "
+            "an infection or its report?"
         ),
     },
-    answer="Reported spread slowed sharply at about that time",
+    answer="Some days before 1 March",
 )

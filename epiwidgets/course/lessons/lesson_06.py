@@ -116,22 +116,18 @@ american_total = Prediction(
 )
 
 half_slope = Quiz(
-    "A country's dots follow a straight line of slope 0.5. What are its daily new cases doing?",
+    "A country's dots follow a straight line of slope 0.5. At a total of 1,000 it had 100 new "
+    "cases a day. How many will it have at a total of 100,000?",
     {
-        "Growing exponentially, since the line is straight": (
-            "Every power law is straight on these axes. Only a slope of 1 is exponential."
+        "50": "New cases shrink as a share of the total, but fall only if the slope is below 0.",
+        "1,000": (
+            "Yes: 100 times the total brings 100 to the power 0.5, or 10, times the new cases. "
+            "They are still rising, but more slowly than the total."
         ),
-        "Rising, but doubling more and more slowly": (
-            "The total must grow fourfold for new cases to double, and that takes ever longer."
-        ),
-        "Falling, since the slope is below 1": (
-            "Below 1, new cases shrink as a share of the total. They fall only below a slope of 0."
-        ),
-        "Staying at half of the total so far": (
-            "That would be r = 0.5 with p = 1. The slope is the power p, not the factor r."
-        ),
+        "5,000": "That halves the factor of 100. The slope is a power, not a factor.",
+        "10,000": "That is exponential growth. Every power law is straight here, not only p = 1.",
     },
-    answer="Rising, but doubling more and more slowly",
+    answer="1,000",
 )
 
 late_break = Quiz(
@@ -167,30 +163,30 @@ evidence = Quiz(
         "Italy's dots keep to the second line for several weeks more": (
             "A lasting change could come from immunity or from caution just as well."
         ),
-        "Earlier lockdowns are followed by earlier bends": (
+        "Italy's regions that closed earlier also bend earlier": (
             "If the bend moves with the measure, season and chance are poor explanations. It is "
             "still not proof: people and governments react to the same news."
         ),
     },
-    answer="Earlier lockdowns are followed by earlier bends",
+    answer="Italy's regions that closed earlier also bend earlier",
 )
 
 bounds = Quiz(
     "A newspaper prints the two scenarios. Which caption is fair?",
     {
-        "Two futures, each resting on its own assumption": (
+        "These two curves put no limits on the total": (
             "One assumes that nothing slows growth, the other that the slowing carries on to a "
             "halt. No probability comes with either."
         ),
-        "The true total is 95 % sure to lie between the curves": (
+        "The total is about 95 % likely to lie between the curves": (
             "Nothing here computes a probability. Lesson 7 builds intervals that claim one."
         ),
-        "The best forecast lies halfway between the curves": (
+        "The best guess lies roughly halfway between the curves": (
             "Halfway to an explosion is still an explosion. The two are not equally likely."
         ),
-        "Even at best, the total will reach the lower curve": (
+        "Even at best, the total should reach the lower curve": (
             "The lower curve is no floor. A stronger measure than any so far would undercut it."
         ),
     },
-    answer="Two futures, each resting on its own assumption",
+    answer="These two curves put no limits on the total",
 )

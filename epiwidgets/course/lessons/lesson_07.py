@@ -55,8 +55,8 @@ larger_a = Quiz(
     answer="North's, because its growth lasts longer",
 )
 
-end_of_may = Prediction(
-    "How many confirmed cases did Italy have on 31 May, when few new ones were being found?",
+a_week_on = Prediction(
+    "The report fitted its curve afresh each day. What does K come to a week later, on 31 March?",
     unit="cases",
     between=(69_176, 60_000_000),
 )
@@ -76,7 +76,7 @@ def _first_close(answer: DateLike) -> str | None:
 @exercise(
     goal=_first_close,
     hints=[
-        "The prediction above reveals the total on 31 May. Add a tenth to it.",
+        "K comes down from above, so add a tenth to the total on 31 May.",
         "Move today a day at a time with the arrow keys, until K first reads less than 256,000.",
     ],
 )
@@ -86,20 +86,18 @@ def settled() -> str:
 
 
 high_r_squared = Quiz(
-    "On 16 March Italy's K was 826,000, with R² = 0.999. On 9 April it was 213,000, with "
-    "R² = 0.999 again. What does an R² like this tell you?",
+    "On 9 April, the Gompertz curve through Italy's last 15 totals had R² = 0.999. A straight "
+    "line, which never levels off, is fitted to the same dots. What is its R²?",
     {
-        "The curve passes close to the 15 fitted dots": (
-            "Yes, and no more. Totals always rise, so even a straight line gets a high R²."
-        ),
-        "The fitted K is very likely to be near the truth": (
-            "Two values of K, one four times the other, cannot both be near it."
-        ),
-        "The epidemic follows a Gompertz curve": (
-            "Then K would have held still. Many shapes pass close to 15 rising dots."
+        "Below 0.5": "The shape is wrong in the long run, but R² sees only the 15 fitted dots.",
+        "About 0.8": "Totals rise so steadily that a line follows them far better than that.",
+        "About 0.95": "Higher still. The dots' rise dwarfs their slight bend.",
+        "Above 0.99": (
+            "Yes: 0.996. One curve says that the epidemic is ending and the other that it never "
+            "will, and R² can hardly tell them apart."
         ),
     },
-    answer="The curve passes close to the 15 fitted dots",
+    answer="Above 0.99",
 )
 
 which_interval = Quiz(

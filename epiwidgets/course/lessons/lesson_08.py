@@ -44,7 +44,7 @@ def write_rho(new: Sequence[float]) -> float:
 @exercise(
     hints=[
         "Watch the readout Growth ρ as you move the date through March.",
-        "Give the last day of data, which is one day after the newest dot on the ρ chart.",
+        "Give the slider's date, which is one day after the newest dot on the ρ chart.",
     ],
     mistakes={
         "That is the day this ρ belongs to. It needs the next day's count too.": "2020-03-24",
@@ -53,7 +53,7 @@ def write_rho(new: Sequence[float]) -> float:
     },
 )
 def first_good_news() -> str:
-    """Find the first last day of data, in March, that gives Italy a ρ below 1."""
+    """Give the first day in March on which you could have reported a ρ below 1 for Italy."""
     rho = ew.rho(ew.load("Italy")).shift(1)["2020-03-01":]
     return str(rho[rho < 1].index[0].date())
 
@@ -61,44 +61,44 @@ def first_good_news() -> str:
 falling_rho = Quiz(
     "In one week a country's ρ comes down from 3 to 1.5. What do you tell the minister?",
     {
-        "Each day brings half as many new cases as a week ago.": (
+        "Each day brings half as many new cases as a week ago": (
             "ρ is a ratio of new cases, not a count of them. It stayed above 1 all week, so the "
             "daily count went up all week."
         ),
-        "Each day still brings more new cases, but the rise is slower.": (
+        "Each day still brings more new cases, but the rise is slower": (
             "At 1.5, three days bring half as many cases again as five days before. The daily "
             "count falls only once ρ is below 1."
         ),
-        "The total is still rising, but the daily count has passed its peak.": (
+        "The total is still rising, but the daily count has passed its peak": (
             "That describes ρ below 1. Here it is the speed of growth that has passed its peak."
         ),
-        "The virus has changed: its basic reproduction number R₀ has halved.": (
+        "The virus has changed: its basic reproduction number R₀ has halved": (
             "R₀ describes the start of an outbreak. ρ is about this week, and moves with "
             "behaviour, immunity and testing."
         ),
     },
-    answer="Each day still brings more new cases, but the rise is slower.",
+    answer="Each day still brings more new cases, but the rise is slower",
 )
 
 cantabria = Quiz(
     "Overnight, Cantabria's ρ went from 8.4 to 2.65. What accounts for most of the change?",
     {
-        "People there met far fewer others on 24 March than the day before.": (
+        "People there met far fewer others on 24 March than the day before": (
             "A change in contacts takes about a week to reach the counts, and the newest count "
             "is the highest so far."
         ),
-        "The latest three days brought far fewer cases than the three before.": (
+        "The latest three days brought far fewer cases than the three before": (
             "The top of the fraction rose, from 210 to 228. Look at the bottom."
         ),
-        "So many had been infected that the virus was running out of people.": (
+        "So many had been infected that the virus was running out of people": (
             "Confirmed cases were under 0.1 % of the population, and immunity builds slowly."
         ),
-        "One large count from 20 March moved into the denominator.": (
+        "One large count from 20 March moved into the denominator": (
             "The denominator went from 0 + 10 + 15 to 10 + 15 + 61. When counts are small or "
             "arrive in batches, look at the daily bars before you quote ρ."
         ),
     },
-    answer="One large count from 20 March moved into the denominator.",
+    answer="One large count from 20 March moved into the denominator",
 )
 
 germany_later = Prediction(
@@ -138,26 +138,22 @@ def seen_ratio(lethality: float, found: float, doubling: float, delay: float) ->
 
 
 two_ratios = Quiz(
-    "On 24 March the fatality ratio was 9.9 % in Italy and 0.48 % in Germany. What can you "
-    "conclude from these two figures alone?",
+    "An outbreak doubles every 6 days, half of its cases are found, and deaths come 18 days "
+    "late. Its fatality ratio is 0.5 %. What is its lethality?",
     {
-        "Little about risk: testing and timing could produce such a gap.": (
-            "Your function gives a far wider gap with the same lethality. Age and strain on "
-            "hospitals may matter too, but these two figures cannot say how much."
+        "0.25 %": (
+            "That allows for the missed cases alone. The ratio is no upper limit, since most "
+            "deaths are still to come."
         ),
-        "Someone infected in Italy was about twenty times as likely to die.": (
-            "That takes confirmed cases for all cases, and assumes that every outcome is known."
+        "0.5 %": "That takes confirmed cases for all cases, and every outcome for known.",
+        "2 %": (
+            "Yes. Three doublings hide seven deaths in eight, and missed cases double the ratio. "
+            "So testing and timing alone could open a gap like that between Italy and Germany, "
+            "though age and strain on hospitals may matter too."
         ),
-        "The true risk lies somewhere between the two figures.": (
-            "Both ratios may be too high, from missed cases, or too low, from deaths still to "
-            "come. Nothing makes them err on opposite sides."
-        ),
-        "The true risk is at most 0.48 %, as missed cases only inflate a ratio.": (
-            "Missed cases do inflate it, but the delay lowers it, and greatly so in a young, "
-            "fast outbreak."
-        ),
+        "4 %": "That allows for the delay alone. There are twice as many cases as were found.",
     },
-    answer="Little about risk: testing and timing could produce such a gap.",
+    answer="2 %",
 )
 
 italy_hidden = Prediction(
@@ -189,23 +185,23 @@ what_deaths_tell = Quiz(
     "A lockdown began ten days ago. The minister asks whether the estimate from deaths shows it "
     "working. What do you say?",
     {
-        "Yes, if the estimate has bent in its last ten points.": (
+        "Yes, if the estimate has bent in its last ten points": (
             "Its last point lies 19 days back, so all ten come from before the lockdown."
         ),
-        "No, and deaths are still rising, so the lockdown has failed.": (
+        "No, and deaths are still rising, so the lockdown has failed": (
             "Today's deaths follow infections from before it began. They would be rising even "
             "if it had stopped all spread."
         ),
-        "It cannot yet: the estimate ends before the lockdown began.": (
+        "It cannot yet: the estimate ends before the lockdown began": (
             "Deaths depend less on testing than cases do, but they are old news. ρ answers "
             "sooner, which is why the report prints both."
         ),
-        "It cannot ever, because the lethality is only an assumption.": (
+        "It cannot ever, because the lethality is only an assumption": (
             "A wrong but steady lethality scales the whole curve. A bend would still show, once "
             "enough time has passed."
         ),
     },
-    answer="It cannot yet: the estimate ends before the lockdown began.",
+    answer="It cannot yet: the estimate ends before the lockdown began",
 )
 
 briefing = Prediction(

@@ -180,7 +180,7 @@ korea = Quiz(
             "Yes. If measures stop the spread before the pool runs low, its size leaves no trace. "
             "The date of the change is identifiable, and the pool is not."
         ),
-        "Korea's reports are too noisy to fix any parameter": (
+        "Korea's reports are too noisy to pin down any parameter": (
             "Look at a, d and the start of the measures: each has limits on both sides."
         ),
     },
@@ -201,14 +201,14 @@ checks = Quiz(
     "Plain SIRD passes every residual check in the city, yet AICc favours the model with a "
     "lockdown. What may the analyst conclude?",
     {
-        "Plain SIRD is right, because no check could fault it": (
+        "Plain SIRD is probably right, as no check could fault it": (
             "We built the city, and know that it is wrong. A wrong model can mimic the right one."
         ),
-        "The lockdown model is true, because its AICc is lowest": (
+        "The lockdown model is probably true, as its AICc is lowest": (
             "Here it happens to be. But AICc only ranks the models that you thought of, and all "
             "of them may be wrong."
         ),
-        "The lockdown model wins only by having more parameters": (
+        "The lockdown model may win only by having more parameters": (
             "AICc has already charged for those. It wins even after paying."
         ),
         "The lockdown model is the better supported of the two": (
@@ -222,19 +222,19 @@ what_to_say = Quiz(
     "It is 11 March 2020, and a hospital director asks you about the peak. Which answer do the "
     "reports support?",
     {
-        "About 20,000: that is the best fit by the better method": (
+        "Probably about 20,000, the best fit by the better method": (
             "It is the lowest point of a nearly flat valley. Alone, it repeats the first mistake."
         ),
-        "About 100,000, since such fits come out seven times too low": (
+        "Perhaps 100,000, since such fits come out far too low": (
             "Only hindsight gives that factor. On other days and in other places it was different."
         ),
-        "Cases are still growing, and we cannot yet set an upper limit": (
+        "The peak has a lower limit, and no upper one": (
             "Yes. Add what you do know, such as the doubling time, give scenarios with their "
             "assumptions, and refit tomorrow."
         ),
-        "Nothing at all can be said until the peak has come and gone by": (
-            "The growth rate is well known, and that tells a hospital much about the coming week."
+        "It is too early to say anything about its size": (
+            "The interval has a lower end. And the growth rate tells much about the coming week."
         ),
     },
-    answer="Cases are still growing, and we cannot yet set an upper limit",
+    answer="The peak has a lower limit, and no upper one",
 )

@@ -162,15 +162,15 @@ second_try = Quiz(
     "Suppose that your exam score disappoints you. You try 20 more versions on the exam countries, "
     "and one does well. What does its score say about a new country?",
     {
-        "It probably flatters that version": (
+        "Expect a worse score there, since this one is flattered": (
             "Yes. The best of 20 is partly the luckiest of 20. You would need a fresh exam."
         ),
-        "It is fair, since no forecast saw its own future": (
+        "Expect about the same, since no forecast saw its own future": (
             "The forecasts did not, but you did: you chose the version after seeing the outcomes."
         ),
-        "It is safer than before, after so much testing": (
+        "Expect at least as good a score, after so much testing": (
             "Testing one version on more data is safer. Testing more versions on the same is not."
         ),
     },
-    answer="It probably flatters that version",
+    answer="Expect a worse score there, since this one is flattered",
 )

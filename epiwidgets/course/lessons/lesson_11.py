@@ -192,23 +192,23 @@ def my_model() -> Any:
 
 
 which_R0 = Quiz(
-    "Models that all follow the boys in bed closely give values of R₀ from about 2 to nearly 4. "
-    "What should you conclude?",
+    "SIR gives an R₀ of nearly 4, and the model with convalescence about 2. Both follow the boys "
+    "in bed closely. What would do most to show which is nearer the truth?",
     {
-        "The fits have not converged, and longer searches would bring them together": (
+        "Running both searches for ten times as long": (
             "Each search found its model's best fit. They differ because the models do."
         ),
-        "This curve alone cannot settle R₀; it takes other evidence": (
-            "R₀ depends on who is assumed to be infectious, and for how long. Counts such as the "
-            "convalescent, or the 512 who fell ill, help to choose between the models."
+        "Counting the boys in bed twice a day": (
+            "Both models follow that curve already. Look for something on which they disagree."
         ),
-        "The model with the narrowest interval is the one to believe": (
+        "Testing each boy for past infection": (
+            "Yes. The two differ by over a hundred boys in how many were infected, and a test "
+            "also finds those who never fell ill."
+        ),
+        "Seeing which has the narrower interval": (
             "An interval assumes that its model is right. SIR's is narrow, yet SIR infects some "
             "230 more boys than fell ill."
         ),
-        "The model with the most compartments is the one to believe": (
-            "More compartments bring more parameters and more assumptions. Each needs evidence."
-        ),
     },
-    answer="This curve alone cannot settle R₀; it takes other evidence",
+    answer="Testing each boy for past infection",
 )

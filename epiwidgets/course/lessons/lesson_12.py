@@ -132,7 +132,7 @@ def miss(predicted: float, reported: float, known_total: float) -> float:
 one_hit = Quiz(
     "In the sample, all seven hidden days lie inside the 95 % interval. What has that shown?",
     {
-        "The method passed one test, and needs many more": (
+        "The method passed what amounts to a single test": (
             "Yes. `ew.backtest` repeats the test from many dates, and counts the hits."
         ),
         "The method passed seven separate tests, one for each day": (
@@ -142,7 +142,7 @@ one_hit = Quiz(
             "That is 5 % over many forecasts. In any one week, no miss is the usual result."
         ),
     },
-    answer="The method passed one test, and needs many more",
+    answer="The method passed what amounts to a single test",
 )
 
 best_sentence = Quiz(

@@ -10,12 +10,13 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from epiwidgets.charts.svg import as_image
-from epiwidgets.course.catalogue import LESSONS, Lesson
+from epiwidgets.course.catalogue import GLOSSARY, LESSONS, Lesson
 from epiwidgets.course.page import page
 from epiwidgets.course.site.markup import markdown, with_mathematics
 from epiwidgets.data import sources
 
 INDEX = "index.html"
+GLOSSARY_PAGE = "glossary.html"
 _TITLE = "Epidemic modelling on the first wave of COVID-19"
 _CODE = HtmlFormatter(style="xcode")
 _CODE_STYLE = _CODE.get_style_defs(".highlight") + "\n.highlight { background: #f6f6f6; }\n"
@@ -42,7 +43,8 @@ def index_page(lessons: Sequence[Lesson], *, solutions: bool) -> str:
         "<p>These pages are for reading. To move the sliders and have your answers checked, "
         "install epiwidgets and run <code>epiwidgets</code>.</p>"
         "<table><thead><tr><th>Lesson</th><th>The question</th><th>Minutes</th></tr></thead>"
-        f"<tbody>{rows}</tbody></table></main>"
+        f"<tbody>{rows}</tbody></table>"
+        f'<p>The <a href="{GLOSSARY_PAGE}">glossary</a> has the terms and symbols.</p></main>'
         f"<footer><h2>Where the figures come from</h2><ul>{credits}</ul></footer>"
     )
     return page(_TITLE, body)
@@ -59,15 +61,27 @@ def lesson_page(lesson: Lesson, cells: Sequence[Any], lessons: Sequence[Lesson])
         "outcomes unfold when you choose them. For the controls and <b>Run All</b>, install "
         "epiwidgets and run <code>epiwidgets</code>.</p>"
     )
-    content = "\n".join(map(_cell, cells))
-    for other in LESSONS:
-        target = page_name(other) if other in lessons else INDEX
-        content = content.replace(f'href="{other.file_name}', f'href="{target}')
+    content = _relinked("\n".join(map(_cell, cells)), lessons)
     body = (
         f'<nav aria-label="Lessons">{"".join(links)}</nav><main>{notice}{content}</main>'
         f'<nav aria-label="Lessons, again">{"".join(links)}</nav>'
     )
     return page(f"Lesson {lesson.number}. {lesson.question}", body, _CODE_STYLE)
+
+
+def glossary_page(lessons: Sequence[Lesson]) -> str:
+    content = _relinked(markdown(GLOSSARY.read_text(encoding="utf-8")), lessons)
+    back = f'<nav aria-label="Lessons"><a href="{INDEX}">All lessons</a></nav>'
+    return page("Glossary", f"{back}<main>{content}</main>")
+
+
+def _relinked(content: str, lessons: Sequence[Lesson]) -> str:
+    """Point links at the site's pages, or at the index for a lesson that it leaves out."""
+    content = content.replace("<th></th>", "<td></td>")  # A blank heading confuses screen readers.
+    for other in LESSONS:
+        target = page_name(other) if other in lessons else INDEX
+        content = content.replace(f'href="{other.file_name}', f'href="{target}')
+    return content.replace(f'href="{GLOSSARY.name}', f'href="{GLOSSARY_PAGE}')
 
 
 def _link(lesson: Lesson, words: str) -> str:
