@@ -204,8 +204,8 @@ checks = Quiz(
         "Plain SIRD is probably right, as no check could fault it": (
             "We built the city, and know that it is wrong. A wrong model can mimic the right one."
         ),
-        "The lockdown model is probably true, as its AICc is lowest": (
-            "Here it happens to be. But AICc only ranks the models that you thought of, and all "
+        "The lockdown model is about 99 % likely to be the true one": (
+            "Here it happens to be true. But AICc weighs only the models that you tried, and all "
             "of them may be wrong."
         ),
         "The lockdown model may win only by having more parameters": (
