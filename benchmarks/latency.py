@@ -64,7 +64,7 @@ EXPLORERS = {
     "LockdownExplorer": ("remaining", False),
     "GrowthExplorer": (None, True),
     "GompertzExplorer": ("today", True),
-    "HiddenCasesExplorer": (None, False),
+    "HiddenCasesExplorer": ("lethality", False),
     "DailyReport": (None, True),
     "HindsightExplorer": ("today", True),
     "ForecastExplorer": (None, False),

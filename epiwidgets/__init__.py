@@ -22,7 +22,7 @@ _EXPORTS = {
     "models.growth": [
         "GeneralisedGrowth", "Logistic", "GeneralisedLogistic", "Richards", "GeneralisedRichards",
     ],
-    "fitting": ["fit", "fit_day_lag"],
+    "fitting": ["fit", "fit_day_lag", "misfit", "noisy_outbreak"],
     "fitting.regimes": ["fit_regimes"],
     "fitting.comparison": ["compare"],
     "forecasting": ["forecast", "backtest", "rho", "fatality_ratio", "hidden_cases"],

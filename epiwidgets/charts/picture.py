@@ -1,11 +1,12 @@
 """Lay a chart out as a few kinds of shape, which is all that a renderer has to draw."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from epiwidgets.charts.captions import LETTER_WIDTH, ROW_HEIGHT, Caption, place_captions
 from epiwidgets.charts.chart import (
     Axis,
     Band,
@@ -19,7 +20,6 @@ from epiwidgets.charts.chart import (
     Points,
     VLine,
 )
-from epiwidgets.charts.labels import GAP, place_labels
 from epiwidgets.charts.scales import Kind, Scale, fit_scale, holds_dates, kind_of, places
 from epiwidgets.charts.styles import NEUTRAL, Style
 
@@ -28,11 +28,6 @@ Role = Literal["line", "fan", "rule", "errors", "band", "bars", "points", "handl
 # How opaque the filled roles are.
 FILLS = {"band": 0.22, "bars": 0.6}
 MARKED = ("points", "handles")
-
-# The usual size of text, in pixels.
-LETTER_WIDTH = 6.6
-_ROW_HEIGHT = 16
-_FEW_NAMES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,16 +41,6 @@ class Shape:
     style: Style
     drag: Callable[[int, float, float], object] | None = None
     drag_along: Literal["x", "y", ""] = ""
-
-
-@dataclass(frozen=True)
-class Caption:
-    """Words on the chart, which start or end at their place."""
-
-    text: str
-    x: float
-    y: float
-    anchor: Literal["start", "end"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,17 +117,15 @@ def lay_out(
     edge = margins(chart)
     width = max(size[0] - edge["left"] - edge["right"], 40)
     height = max(size[1] - edge["top"] - edge["bottom"], 40)
-    named = [each for each in placed if len(getattr(each[0], "names", ()))]
-    if sum(len(xs) for _, xs, _ in named) > _FEW_NAMES:
-        placed = [each for each in placed if not len(getattr(each[0], "names", ()))]
-        captions, pointers = _crowd(named, x, y, (width, height))
-        shapes.insert(0, pointers)
-    else:
-        captions = []
-    captions += _captions(placed, x, y, LETTER_WIDTH / width, _ROW_HEIGHT / height)
+    captions, pointers = place_captions(placed, x, y, (width, height))
+    if pointers is not None:
+        shapes.insert(
+            0,
+            Shape("rule", "", pointers[:, 0], pointers[:, 1], NEUTRAL.but(dash="solid", width=0.7)),
+        )
     x, y = (
         replace(x, room=width / LETTER_WIDTH),
-        replace(y, room=height / _ROW_HEIGHT, upright=True),
+        replace(y, room=height / ROW_HEIGHT, upright=True),
     )
     return Picture(x, y, shapes, captions, grid, chart.legend)
 
@@ -217,60 +200,3 @@ def _grid(heatmap: Heatmap, xs: np.ndarray, ys: np.ndarray) -> Grid:
     known = z[np.isfinite(z)] if np.isfinite(z).any() else np.zeros(1)
     level = np.where(np.isfinite(z), (z - known.min()) / (np.ptp(known) or 1), 1.0)
     return Grid(heatmap.label, xs, ys, level)
-
-
-def _crowd(
-    named: list[tuple[Layer, np.ndarray, np.ndarray]], x: Scale, y: Scale, size: tuple[float, float]
-) -> tuple[list[Caption], Shape]:
-    """Name many points, with a thin line to each name that cannot stand right beside its own."""
-    names = [name for layer, _, _ in named for name in getattr(layer, "names", ())]
-    corner, pixel = np.array([x.low, y.low]), np.array([x.span, y.span]) / size
-    points = (np.vstack([np.column_stack([xs, ys]) for _, xs, ys in named]) - corner) / pixel
-    widths = np.array([LETTER_WIDTH * len(name) for name in names])
-    inside = ((points >= 0) & (points <= size)).all(axis=1)
-    captions, lines = [], [np.full(2, np.nan)]
-    for index, across, up, side, needs_line in place_labels(points, widths * inside, size):
-        at = corner + pixel * (across, up)
-        captions.append(Caption(names[index], at[0], at[1], "start" if side > 0 else "end"))
-        if needs_line:
-            lines += [points[index], np.array([across + side * (GAP - 2), up]), lines[0]]
-    ends = corner + pixel * np.array(lines)
-    return captions, Shape("rule", "", ends[:, 0], ends[:, 1], NEUTRAL.but(dash="solid", width=0.7))
-
-
-def _captions(
-    placed: list[tuple[Layer, np.ndarray, np.ndarray]],
-    x: Scale,
-    y: Scale,
-    letter: float,
-    line: float,
-) -> Iterator[Caption]:
-    """Label rules and named points, each on the nearest row where it covers no other label."""
-    taken: list[tuple[float, float, float]] = []
-    for layer, xs, ys in placed:
-        if isinstance(layer, VLine):
-            wanted = [(layer.label, xs[0], y.high - 0.5 * line * y.span)]
-        elif isinstance(layer, HLine):
-            wanted = [(layer.label, x.high, ys[0])]
-        else:
-            wanted = list(zip(getattr(layer, "names", ()), xs, ys, strict=False))
-        for words, at_x, at_y in wanted:
-            across, up = (at_x - x.low) / x.span, (at_y - y.low) / y.span
-            if not (words and 0 <= across <= 1 and 0 <= up <= 1):
-                continue
-            width = letter * (len(words) + 2)
-            flipped = across + width > 1 and across > 0.5
-            if width > (across if flipped else 1 - across) + 2 * letter:
-                words = words.partition(",")[0]  # What follows a comma is detail.
-                width = letter * (len(words) + 2)
-            left = across - width if flipped else across
-            first = up if isinstance(layer, VLine) else min(up + 0.55 * line, 1 - 0.5 * line)
-            steps = range(6) if isinstance(layer, VLine) else (0, 1, -1)
-            for row in (first - step * line for step in steps):
-                if 0.3 * line < row < 1 - 0.3 * line and not any(
-                    start < left + width and left < end and abs(row - other) < line * 0.8
-                    for start, end, other in taken
-                ):
-                    taken.append((left, left + width, row))
-                    yield Caption(words, at_x, y.low + row * y.span, "end" if flipped else "start")
-                    break

@@ -11,10 +11,10 @@ from html import escape
 import numpy as np
 
 from epiwidgets.charts import styles
+from epiwidgets.charts.captions import LETTER_WIDTH
 from epiwidgets.charts.chart import Chart
 from epiwidgets.charts.picture import (
     FILLS,
-    LETTER_WIDTH,
     MARKED,
     Grid,
     Picture,

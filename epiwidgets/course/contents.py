@@ -8,12 +8,15 @@ from epiwidgets.errors import InputError, suggest
 
 
 class Contents:
-    """A lesson's exercises, quizzes and predictions, as attributes."""
+    """A lesson's exercises, quizzes and predictions, and any helpers, as attributes."""
 
     def __init__(self, entry: Lesson) -> None:
         self._entry = entry
         for name, question in questions_of(entry).items():
             setattr(self, name, question)
+        # Students keep their copies of a notebook, so it may use only these and the public names.
+        for helper in getattr(import_module(entry.module), "HELPERS", ()):
+            setattr(self, helper.__name__, helper)
 
     def __getattr__(self, name: str) -> Question:
         if name.startswith("_"):

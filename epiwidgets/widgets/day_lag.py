@@ -10,7 +10,7 @@ import pandas as pd
 from epiwidgets import text
 from epiwidgets.charts import Chart
 from epiwidgets.data.quirks import CUMULATIVE
-from epiwidgets.errors import InputError, suggest
+from epiwidgets.errors import InputError
 from epiwidgets.fitting.day_lag import DayLagFit, day_lag_pairs, fit_day_lag
 from epiwidgets.models import DayLagMap
 from epiwidgets.widgets import day_lag_charts as draw
@@ -20,9 +20,9 @@ from epiwidgets.widgets.framework import (
     Choices,
     Control,
     Flag,
+    Names,
     Number,
     Option,
-    Plain,
     Scene,
     Section,
     Slider,
@@ -36,15 +36,6 @@ _PAPER = {"data": ["China", "Italy", "France"], "until": "2020-03-11"}
 _COUNTS = {"confirmed": "Cases", "recovered": "Recovered", "deaths": "Deaths", "active": "Active"}
 _RESIDUALS = {"linear": "People", "log": "Ratios (log)"}
 _FITTED_TO = {"data", "until", "series", "lag", "residuals"}
-
-
-class _Counts(Plain):
-    def check(self, value: Any) -> list[str]:
-        names = super().check([value] if isinstance(value, str) else value)
-        for name in names if isinstance(names, list) else [names]:
-            if not (isinstance(name, str) and name in _COUNTS):
-                raise self.refuse(value, suggest(name, _COUNTS))
-        return [name for name in _COUNTS if name in names]
 
 
 class DayLagExplorer(RegionsExplorer):
@@ -70,7 +61,7 @@ class DayLagExplorer(RegionsExplorer):
 
     view = Option(VIEWS)
     log_scale = Flag(True)
-    series = _Counts(list(CUMULATIVE))
+    series = Names(_COUNTS, list(CUMULATIVE))
     lag = Whole(1, low=1, high=1000)
     alpha = Number(_PUBLISHED.alpha, low=1e-9, high=1e12)
     beta = Number(_PUBLISHED.beta, low=0.01, high=10)

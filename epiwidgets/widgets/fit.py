@@ -83,6 +83,8 @@ class FitExplorer(SIRDSliders):
     def __init__(self, data: Any = None, *, model: SIRD | None = None, **options: Any) -> None:
         self._search: _Search | None = None
         self._cut: fit_charts.Period | None = None
+        shown = options.get("controls")
+        self._pin = "fixed" if shown is None or "fit" in shown or "watch" in shown else ""
         self._asked: dict[str, Any] = {
             end: options[end] for end in ("start", "end") if end in options
         }
@@ -179,13 +181,15 @@ class FitExplorer(SIRDSliders):
     def _react(self, changed: set[str]) -> None:
         if changed & {*_WINDOW, *_FITTED, "fixed", "seed"}:
             self.cancel()
+        if self._search and changed <= {*_FITTED} and self.view == "search":
+            self._offer({"view": "fit"})  # The search's charts do not follow the sliders.
         if changed & _WINDOW:
             self._search = None
         if "start" in changed and "I0" not in changed:
             self._offer(first_row(self._period.window))
 
     def _controls(self) -> Sequence[Control]:
-        sliders = [replace(slider, pin="fixed") for slider in self._parameter_sliders(self.end)]
+        sliders = [replace(slider, pin=self._pin) for slider in self._parameter_sliders(self.end)]
         first, last = self.data.start, self.data.end
         controls: list[Control] = [
             *sliders,

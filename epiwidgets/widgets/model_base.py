@@ -1,11 +1,10 @@
 """`ModelExplorer`'s state and controls. `model_fitting.py` and `model.py` add the rest."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from epiwidgets.errors import suggest
 from epiwidgets.models import SEIR, Lockdown, Model, simulate
 from epiwidgets.widgets.framework import (
     Checkbox,
@@ -13,7 +12,7 @@ from epiwidgets.widgets.framework import (
     Data,
     Day,
     Explorer,
-    Plain,
+    Names,
     Section,
     Slider,
     Whole,
@@ -23,26 +22,6 @@ from epiwidgets.widgets.model_settings import ModelSettings, as_model
 
 _OPTIONS = ("title", "controls", "lock", "ranges", "height", "width", "remember", "preset", "scene")
 _IN_SIGHT, _IN_SIGHT_BESIDE_MEASURES = 6, 2
-
-
-class Names(Plain):
-    """A list of some of `known`."""
-
-    def __init__(self, default: list[str], known: Sequence[str]) -> None:
-        super().__init__()
-        self._first, self._known = default, known
-
-    def default(self, obj: Any = None) -> list[str]:
-        return list(self._first)
-
-    def check(self, value: Any) -> list[str]:
-        names = [value] if isinstance(value, str) else value
-        if not isinstance(names, list | tuple):
-            raise self.refuse(value, "Give a list of names.")
-        for name in names:
-            if name not in self._known:
-                raise self.refuse(value, suggest(name, self._known))
-        return [name for name in self._known if name in names]
 
 
 class ModelSliders(Explorer):
@@ -64,7 +43,7 @@ class ModelSliders(Explorer):
         numbers = [name for name, trait in traits.items() if not isinstance(trait.default(), bool)]
         held = [declared.names[name] for name in declared.usually_held]
         traits["show"] = Names([*model.compartments], [*model.compartments])
-        traits["fixed"] = Names(held, numbers)
+        traits["fixed"] = Names(numbers, held)
         self.add_traits(**traits)
         data = None if data is None else Data().check(data)
         start = asked.get("start") if data is None else data.start

@@ -108,6 +108,11 @@ def test_every_question_is_asked_once_and_every_prediction_then_revealed(lesson)
         assert any(f"lesson.{name}.reveal(" in cell for cell in later), f"reveal {name}"
 
 
+def test_a_students_copy_relies_only_on_public_names(lesson):
+    code = "\n".join(sources(lesson, "code"))
+    assert re.findall(r"^.*\bepiwidgets\b.*", code, re.MULTILINE) == ["import epiwidgets as ew"]
+
+
 def test_progress_counts_the_same_questions_without_importing_them(lesson):
     asked = [(each._journal_kind, each.key) for each in questions_of(lesson).values()]
     assert list(questions(lesson)) == asked

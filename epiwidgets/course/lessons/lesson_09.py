@@ -9,10 +9,34 @@ import pandas as pd
 
 import epiwidgets as ew
 from epiwidgets import text
+from epiwidgets.charts import Axis, Chart, ErrorBars, HLine, Layer, Line, Points, styles
 from epiwidgets.course import Prediction, Quiz, exercise
 from epiwidgets.data.dates import DateLike, as_date
 from epiwidgets.fitting import noisy_outbreak
 from epiwidgets.fitting.hindsight import Hindsight
+
+
+def draw_pools(table: pd.DataFrame, truth: float) -> Chart:
+    """Draw each town's `estimate` of the pool, from its `low` to its `high`."""
+    number, style = range(1, len(table) + 1), styles.CONFIRMED
+    layers: list[Layer] = [
+        HLine("the truth", truth),
+        ErrorBars("95 % interval", number, table["low"], table["high"], style),
+        Points("Estimate", number, table["estimate"], style),
+    ]
+    towns = Axis("Town", low=0, high=1.2 * len(table))
+    pool = Axis("Pool S₀", low=0.7 * truth, high=1.4 * truth)
+    return Chart(towns, pool, layers, "Each town's fitted pool.")
+
+
+def draw_profile(profile: pd.DataFrame) -> Chart:
+    """Draw the profile of the pool."""
+    line = Line("Profile", profile["value"], profile["rise"], styles.CONFIRMED)
+    summary = "The rise grows on both sides of the best pool."
+    return Chart(Axis("Pool S₀"), Axis("Rise"), [line, HLine("about 4", 4)], summary)
+
+
+HELPERS = [draw_pools, draw_profile]
 
 
 @cache

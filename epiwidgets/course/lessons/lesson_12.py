@@ -6,6 +6,8 @@ import epiwidgets as ew
 from epiwidgets.course import Prediction, Quiz, exercise
 from epiwidgets.data.samples import bulletin
 
+HELPERS = [bulletin]
+
 misread = Prediction(
     "The rows cover 1 to 12 March and end at 15,113. If running totals were mistaken for new "
     "cases, how many cases would Italy seem to have had by 12 March?",

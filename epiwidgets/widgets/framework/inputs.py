@@ -81,7 +81,7 @@ class SliderInput(Input):
     def build(self) -> ipywidgets.DOMWidget:
         control = self.control
         self._stops = stops_of(control)
-        unit = "%" if getattr(control, "percent", False) else getattr(control, "unit", "")
+        unit = "" if getattr(control, "percent", False) else getattr(control, "unit", "")
         label = escape(control.label)
         label += f" <b>{escape(control.symbol)}</b>" if control.symbol else ""
         label += f" <span class='ew-unit'>({escape(unit)})</span>" if unit else ""

@@ -116,9 +116,14 @@ class Names(Setting):
 
     def __init__(self, names: Iterable[str], default: Iterable[str] = (), **options: bool) -> None:
         self.names = tuple(names)
-        super().__init__(list(default), **options)
+        self._first = tuple(default)
+        super().__init__(**options)
+
+    def default(self, obj: Any = None) -> list[str]:
+        return list(self._first)
 
     def check(self, value: Any) -> list[str]:
+        value = [value] if isinstance(value, str) else value
         if not isinstance(value, list | tuple | set):
             raise self.refuse(value, f"Give a list of names, such as [{self.names[0]!r}].")
         for name in value:

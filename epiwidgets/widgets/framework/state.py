@@ -71,7 +71,7 @@ class State(HasTraits):
         suited = self._settings_for_data()
         for name, value in sorted(self.settings.items(), key=lambda item: item[0] != "data"):
             trait = self._setting_traits[name]
-            if name == "data" or value != trait.default() or value != suited.get(name, value):
+            if name == "data" or name in suited or value != trait.default():
                 arguments.append(f"{name}={trait.to_code(value)}")
         lines = "".join(f"    {argument},\n" for argument in arguments)
         return f"import epiwidgets as ew\n\new.{type(self).__name__}(\n{lines})"

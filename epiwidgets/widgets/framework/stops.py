@@ -54,7 +54,7 @@ class NumberStops:
         return min(max(value, low), high)
 
     def write(self, value: float) -> str:
-        return text.number(100 * value if self.slider.percent else value, 4)
+        return text.percent(value, 4) if self.slider.percent else text.number(value, 4)
 
     def read(self, typed: str) -> float:
         """Read 0.25, 1.5e-5, 23,000 or 23k. A comma is decimal unless it marks off thousands."""
