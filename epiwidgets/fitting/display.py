@@ -31,7 +31,7 @@ def as_html(fit: Fit) -> str:
     for name, value in fit.params.items():
         each, shown = declared[name], text.number(value, 4)
         if each.date:
-            shown += f" ({text.day(fit.start + pd.Timedelta(days=round(value)))})"
+            shown += f" ({text.day(fit.start + pd.DateOffset(days=round(value)))})"
         cells = [each.label, each.symbol, shown, each.unit, "fitted" if name in runs else "held"]
         if len(runs) > 1 and name in runs:
             cells.append(

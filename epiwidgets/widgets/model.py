@@ -208,14 +208,12 @@ class ModelExplorer(ModelFitting):
                 days[f"{slot}_end"] = "lifted"
 
         def day_at(place: Any) -> int:
-            return max(
-                round(place if origin is None else (place - origin) / pd.Timedelta(days=1)), 0
-            )
+            return max(round(place if origin is None else (place - origin).days), 0)
 
         return [
             VLine(
                 label,
-                day if origin is None else origin + pd.Timedelta(days=day),
+                day if origin is None else origin + np.timedelta64(round(24 * day), "h"),
                 on_drag=self._mover(name, day_at),
             )
             for name, label in days.items()

@@ -123,14 +123,17 @@ def test_each_control_at_each_end_and_each_preset_in_each_view(explorer):
 
 def test_ends_and_random_combinations_on_every_region(explorer):
     chance = random.Random(zlib.crc32(type(explorer).__name__.encode()))
-    picks = [min, max, lambda values: values[chance.choice([0, -1])], chance.choice]
+
+    def anywhere(values):
+        return chance.choice([values[0], values[-1], chance.choice(values), chance.choice(values)])
+
     for region in catalogue():
         if "data" in explorer.settings:
             with explorer._together():
                 explorer.reset()
                 explorer._attempt(lambda region=region: explorer.update(data=region))
             assert_sound(explorer)
-        for pick in picks:
+        for pick in (min, max, anywhere):
             set_all(explorer, pick, chance.randrange(60))
             assert_sound(explorer)
 

@@ -125,7 +125,7 @@ class Reading:
                 "Choose another region, or name the counts with confirmed=."
             )
         if self.options.shift:
-            frame.index += pd.Timedelta(days=int(self.options.shift))
+            frame.index += pd.DateOffset(days=int(self.options.shift))
             log.decide(f"Every date is moved by {self.options.shift:+} days.")
         elif first.publisher.reports_next_day:
             log.warn(
