@@ -14,7 +14,7 @@ from timing import verdict
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 from harness import Notebook, Server, launch
 
-ROUNDS, PRESSES, WARM_UP = 3, 14, 4
+ROUNDS, PRESSES, WARM_UP = 2, 18, 3
 
 SIR = """
 import numpy as np, ipywidgets

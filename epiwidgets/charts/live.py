@@ -14,7 +14,8 @@ from traitlets import Dict
 
 from epiwidgets.charts import styles
 from epiwidgets.charts.chart import Chart
-from epiwidgets.charts.picture import FILLS, MARKED, Picture, Shape, lay_out, margins
+from epiwidgets.charts.markers import outlines
+from epiwidgets.charts.picture import FILLS, Picture, Shape, lay_out, margins
 from epiwidgets.charts.scales import Scale
 from epiwidgets.charts.svg import swatches
 
@@ -98,13 +99,12 @@ class LiveChart(ipywidgets.VBox):
         if rescale == "fit" or self._chart is None:
             return x, y
         old_x, old_y = self._shown["x"], self._shown["y"]
-        if rescale == "hold" and chart.x == self._chart.x and old_x.kind == x.kind:
-            x = old_x
+        if rescale == "hold":
+            x = _held(old_x, x, same_axis=chart.x == self._chart.x)
+            return x, _held(old_y, y, same_axis=chart.y == self._chart.y)
         suits = old_y.low <= y.low + 0.07 * y.span and y.high - 0.07 * y.span <= old_y.high
         suits = suits and y.span >= _SMALLEST_FILL * old_y.span
-        if chart.y == self._chart.y and (rescale == "hold" or suits):
-            y = old_y
-        return x, y
+        return x, old_y if suits and chart.y == self._chart.y and old_y.kind == y.kind else y
 
     def _set_scale(self, name: str, scale: Scale) -> None:
         if self._shown.get(name) == scale:
@@ -134,8 +134,12 @@ class LiveChart(ipywidgets.VBox):
             mark(("grid", grid.level.shape), self._heatmap, x=grid.x, y=grid.y, color=grid.level)
         self._shapes = {}
         for shape in picture.shapes:
-            about = {"role": shape.role, "along": shape.drag_along}
-            state = {"x": shape.x, "y": shape.y, "labels": [shape.label], "about": about}
+            about: dict[str, Any] = {"role": shape.role, "along": shape.drag_along}
+            x, y = shape.x, shape.y
+            if shape.role == "points":
+                paths = outlines(np.column_stack([x, y]), shape.style.marker, picture.pixel)
+                about["stride"], x, y = paths.shape[1], paths[..., 0].ravel(), paths[..., 1].ravel()
+            state = {"x": x, "y": y, "labels": [shape.label], "about": about}
             drawn = mark((shape.role, shape.style), partial(self._new_mark, shape), **state)
             self._shapes[drawn.model_id] = shape
         for anchor in ("start", "end"):
@@ -151,16 +155,21 @@ class LiveChart(ipywidgets.VBox):
     def _new_mark(self, shape: Shape, **state: Any) -> bqplot.Mark:
         style = shape.style
         state |= {"scales": self._scales, "colors": [style.colour], "enable_hover": False}
-        if shape.role in MARKED:
-            handles = shape.role == "handles"
+        if shape.role == "handles":
             return _Scatter(
                 marker=style.marker,
-                default_size=150 if handles else 22,
-                apply_clip=not handles,
-                fill=not style.hollow,
+                default_size=150,
+                apply_clip=False,
                 stroke=style.colour,
                 stroke_width=1,
+                **state,
+            )
+        if shape.role == "points":
+            return _Lines(
+                fill="none" if style.hollow else "inside",
                 opacities=[style.opacity],
+                fill_opacities=[style.opacity],
+                stroke_width=1,
                 **state,
             )
         if shape.role in FILLS:
@@ -186,6 +195,12 @@ class LiveChart(ipywidgets.VBox):
             enable_hover=False,
             **state,
         )
+
+
+def _held(old: Scale, new: Scale, *, same_axis: bool) -> Scale:
+    """In a drag an axis stays still. It gives way only to wider limits that were asked for."""
+    within = old.label == new.label and old.low <= new.low and new.high <= old.high
+    return old if old.kind == new.kind and (same_axis or within) else new
 
 
 def _assign(widget: ipywidgets.Widget, **state: Any) -> None:

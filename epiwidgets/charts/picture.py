@@ -63,6 +63,8 @@ class Picture:
     captions: list[Caption]
     grid: Grid | None
     has_legend: bool
+    # How far a pixel reaches along each axis.
+    pixel: tuple[float, float]
 
     @property
     def legend(self) -> dict[str, list[Shape]]:
@@ -127,7 +129,7 @@ def lay_out(
         replace(x, room=width / LETTER_WIDTH),
         replace(y, room=height / ROW_HEIGHT, upright=True),
     )
-    return Picture(x, y, shapes, captions, grid, chart.legend)
+    return Picture(x, y, shapes, captions, grid, chart.legend, (x.span / width, y.span / height))
 
 
 def _placed(layer: Layer, x_kind: Kind, y_kind: Kind) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,6 @@ from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from epiwidgets import text
 from epiwidgets.charts import Axis, Chart, Layer, Line, VLine, styles

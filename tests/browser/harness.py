@@ -182,9 +182,8 @@ _KERNEL = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kern
 _DRAWING = """(root) => [...root.querySelectorAll('.bqplot path.line, .bqplot .object_grp')]
     .map((node) => node.getAttribute('d') ?? node.getAttribute('transform')).join()"""
 
-# Handles are the only large markers.
 _HANDLES = """(root) => [...root.querySelectorAll('.bqplot .object_grp > path')]
-    .map((node) => node.getBoundingClientRect()).filter((box) => box.width > 10)
+    .map((node) => node.getBoundingClientRect())
     .map((box) => [box.x + box.width / 2, box.y + box.height / 2])"""
 
 

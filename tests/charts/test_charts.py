@@ -152,3 +152,21 @@ def test_a_log_axis_is_never_left_blank():
     assert lay_out(chart_of(Line("", DATES, [0] * 4), log=True)).y.kind == "linear"
     tiny = Chart(Axis(), Axis(log=True, low=1), [Line("", DATES, [0.001, 0.01, 0.1, 0.1])], "")
     assert lay_out(tiny).y.low < -3
+
+
+def test_in_a_drag_a_given_limit_may_widen_the_axis_but_not_narrow_it():
+    def up_to(high):
+        return replace(rising(5), y=Axis("People", high=high))
+
+    live = LiveChart()
+    for high, rescale, shown in [(50, "fit", 50), (20, "hold", 50), (80, "hold", 80)]:
+        live.show(up_to(high), SIZE, rescale)
+        assert live.figure.scale_y.max == shown
+
+
+def test_markers_are_one_path_that_holds_their_centres():
+    live = LiveChart()
+    live.show(chart_of(Points("", [1, 2, 3], [5, np.nan, 7])), SIZE)
+    [mark] = live.figure.marks
+    stride = mark.about["stride"]
+    assert (mark.x[::stride].tolist(), mark.y[::stride].tolist()) == ([1, 3], [5, 7])

@@ -44,9 +44,12 @@ function rowsOf(mark) {
   const rows = (count, row) => Array.from({ length: count }, (_, i) => row(i));
   switch (mark.get("about")?.role) {
     case "line":
-    case "points":
     case "handles":
       return rows(x.length, (i) => [x[i], y[i]]);
+    case "points": {
+      const { stride } = mark.get("about");
+      return rows(x.length / stride, (i) => [x[stride * i], y[stride * i]]);
+    }
     case "band":
       return rows(x.length / 2, (i) => [x[i], y[x.length - 1 - i], y[i]]);
     case "errors":
