@@ -20,6 +20,14 @@ def state():
     gc.collect()
     return len(_instances), psutil.Process().memory_info().rss
 
+def forget_outputs():
+    # IPython keeps every cell's result, and a copy of what it displayed, on purpose.
+    shell = get_ipython()
+    shell.user_ns["_oh"].clear()
+    for name in [name for name in shell.user_ns if name[0] == "_" and name[1:].isdigit()]:
+        del shell.user_ns[name], shell.user_ns_hidden[name]
+    getattr(shell.history_manager, "outputs", {}).clear()
+
 def move(explorer, name, times):
     inputs = explorer._panel.inputs
     name = name or next(name for name in inputs if hasattr(inputs[name], "_slider"))
@@ -57,8 +65,10 @@ def main() -> bool:
         with tempfile.TemporaryDirectory() as folder, run_kernel(cwd=folder) as kernel:
             run(kernel, SET_UP)
             cell = f"explorer = ew.{name}(); explorer.wait(); explorer"
-            reruns = [run(kernel, cell, "rerun") for _ in range(105)]
-            met.append(growth(f"{name}, 100 reruns", reruns[4], reruns[-1]))
+            reruns = [run(kernel, f"forget_outputs(); {cell}", "rerun") for _ in range(110)]
+            met.append(growth(f"{name}, 100 reruns", reruns[9], reruns[-1]))
+            kept = [run(kernel, cell, "rerun")[1] for _ in range(30)]
+            print(f"{name}, with IPython's record: {(kept[-1] - kept[0]) / 29e3:.0f} kB a rerun")
             moves = [run(kernel, f"move(explorer, {slider!r}, {times})") for times in (200, 2000)]
             met.append(growth(f"{name}, 2,000 moves", *moves))
     return all(met)

@@ -127,9 +127,7 @@ class DailyReport(Explorer):
     def _scene(self) -> Scene:
         return self._diary.scene(self.date, self.view, self.log_scale)
 
-    def close(self) -> None:
-        """Free the explorer, and the days that it has kept."""
-        super().close()
+    def _forget(self) -> None:
         self.__dict__.pop("_diary", None)
 
 

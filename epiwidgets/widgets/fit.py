@@ -154,6 +154,9 @@ class FitExplorer(SIRDSliders):
             self._cut = fit_charts.Period(self.data, self.data.between(self.start, self.end))
         return self._cut
 
+    def _forget(self) -> None:
+        self._cut = None
+
     def _note_change(self, change: Any) -> None:
         if change.name in _WINDOW:
             self._cut = None

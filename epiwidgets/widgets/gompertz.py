@@ -98,6 +98,9 @@ class GompertzExplorer(Explorer):
                 return {"today": day}
         return {"today": days[min(14, len(days) // 2)] if len(days) else self.data.end}
 
+    def _forget(self) -> None:
+        self._histories = {}
+
     def _history(self) -> pd.DataFrame:
         if self.weighted not in self._histories:
             [table] = gompertz_histories([self.data], weighted=self.weighted)

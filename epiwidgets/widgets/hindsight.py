@@ -103,6 +103,9 @@ class HindsightExplorer(Explorer):
         self._studies = dict([*self._studies.items(), (key, study)][-_STUDIES_KEPT:])
         return study
 
+    def _forget(self) -> None:
+        self._studies, self._ground, self._mapped = {}, None, None
+
     def _note_change(self, change: Any) -> None:
         if change.name == "data":
             self._studies = {}

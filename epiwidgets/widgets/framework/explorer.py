@@ -119,6 +119,9 @@ class Explorer(State, ipywidgets.VBox):
     def _react(self, changed: set[str]) -> None:
         """Respond to changed settings before the redraw: cancel or start work, drop a result."""
 
+    def _forget(self) -> None:
+        """Drop cached results as the explorer closes."""
+
     # What a user can do.
 
     def preset(self, name: str) -> None:
@@ -155,7 +158,11 @@ class Explorer(State, ipywidgets.VBox):
             self._depth = 1  # A closed explorer never draws again.
             close_tree(self)
             self.children, self.scene = (), Scene()
-            self.__dict__.update(dict.fromkeys(("_header", "_panel", "_stage", "_toolbar")))
+            # The notebook's `Out` keeps a closed explorer for ever, so it must hold little.
+            for name, part in list(vars(self).items()):
+                if isinstance(part, ipywidgets.Widget | Relay) and part is not self._worker:
+                    setattr(self, name, None)
+            self._forget()
 
     # What a subclass can use.
 
