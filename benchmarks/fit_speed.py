@@ -59,7 +59,7 @@ def main():
     )
     print(f"Ours: {RUNS} searches {1e3 * many:.0f} ms, one default fit {1e3 * one:.0f} ms")
     met = [
-        verdict(f"{RUNS} searches, times as fast", RUNS * scipy / many, at_least=100),
+        verdict(f"{RUNS} searches, times as fast", RUNS * scipy / many, at_least=300),
         verdict("One default fit, times as fast", scipy / one, at_least=10),
         verdict(
             f"Worst of our {len(ours)} searches, % above the best squared error",

@@ -35,7 +35,7 @@ def frames(lab: Notebook) -> Iterator[tuple[Image.Image, int]]:
         steps = [(key, presses) for key, presses, count in moves for _ in range(count)]
         for number, (key, presses) in enumerate([("", 0), *steps]):
             explorer.press(slider, key, presses)
-            lab.page.wait_for_timeout(350)
+            lab.page.wait_for_timeout(1500 if number == len(steps) else 350)
             picture = Image.open(io.BytesIO(explorer.root.screenshot())).convert("RGB")
             yield picture, PAUSE_MS if number in (0, len(steps)) else FRAME_MS
 

@@ -121,5 +121,6 @@ def check_model(model: object) -> None:
 
 def check_days(days: Any) -> None:
     """Refuse a last day that is not a sensible whole number."""
-    if not (isinstance(days, numbers.Real) and 0 <= days <= _MOST_DAYS and days == int(days)):
+    number = float(days) if isinstance(days, numbers.Real) else -1.0
+    if not (0 <= number <= _MOST_DAYS and number.is_integer()):
         raise InputError(f"days is {days!r}. Give a whole number from 0 to {_MOST_DAYS:,}.")

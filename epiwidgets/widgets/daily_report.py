@@ -33,7 +33,7 @@ from epiwidgets.widgets.framework import (
 )
 
 _DAY = np.timedelta64(1, "D")
-_DAYS_KEPT = 140
+_DAYS_KEPT = 32
 # The panels of each view, by their places among the eight.
 _SHOWN = {"all": range(8), "cases": (0, 1), "fit": (2, 3), "growth": (4, 5), "deaths": (6, 7)}
 

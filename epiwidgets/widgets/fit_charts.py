@@ -68,7 +68,7 @@ def residuals(period: Period, gap: Misfit) -> Chart:
     for series, gaps in gap.gaps.items():
         known = np.isfinite(gaps)
         layers.append(Line(_NAMES[series], gap.dates[known], gaps[known], styles.of(series)))
-    above = np.nanmean(np.concatenate(list(gap.gaps.values())) > 0)
+    above = float(np.mean(np.concatenate(list(gap.gaps.values())) > 0))
     summary = f"{text.percent(above, 2)} of the reports lie above the model."
     y = Axis("Residual (people)")
     return Chart(Axis(**period.around), y, layers, summary, height=0.44, legend=False)
