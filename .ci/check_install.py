@@ -72,7 +72,8 @@ def check_server(command, folder):
         assert built["load"] in landing.read().decode(), "JupyterLab does not load the extension"
         assert get(f"lab/extensions/epiwidgets/{built['load']}").status == 200
         course = json.load(get("epiwidgets/course"))
-        assert len(course["lessons"]) == len(committed("lessons/")) and course["empty"], course
+        notebooks = [name for name in committed("lessons/") if str(name).endswith(".ipynb")]
+    assert len(course["lessons"]) == len(notebooks) and course["empty"], course
     finally:
         server.terminate()
         server.wait()
