@@ -73,7 +73,7 @@ def check_server(command, folder):
         assert get(f"lab/extensions/epiwidgets/{built['load']}").status == 200
         course = json.load(get("epiwidgets/course"))
         notebooks = [name for name in committed("lessons/") if str(name).endswith(".ipynb")]
-    assert len(course["lessons"]) == len(notebooks) and course["empty"], course
+        assert len(course["lessons"]) == len(notebooks) and course["empty"], course
     finally:
         server.terminate()
         server.wait()
