@@ -12,7 +12,6 @@ from epiwidgets import text
 from epiwidgets.charts import Axis, Chart, ErrorBars, HLine, Layer, Line, Points, styles
 from epiwidgets.course import Prediction, Quiz, exercise
 from epiwidgets.data.dates import DateLike, as_date
-from epiwidgets.fitting import noisy_outbreak
 from epiwidgets.fitting.hindsight import Hindsight
 
 
@@ -140,7 +139,7 @@ def hits() -> int:
     truth = ew.SIRD(r=6e-6, a=0.05, d=0.01, S0=50_000, I0=10)
     count = 0
     for seed in range(20):
-        town = noisy_outbreak(truth, days=45, seed=seed)
+        town = ew.noisy_outbreak(truth, days=45, seed=seed)
         pool = ew.fit(ew.SIRD(), town, loss="negative-binomial").intervals().loc["S0"]
         count += int(pool["low"] <= 50_000 <= pool["high"])
     return count

@@ -63,9 +63,9 @@ def table_down(grid: Grid, options: Options, log: Log) -> Table:
             f"The column {headers[dating.columns[0]]!r} holds no dates. Name another with date=."
         )
     if last >= first:
-        times[(below.cells == grid.cells[last]).all(axis=1)] = np.datetime64("NaT")
+        times[(below.cells == grid.cells[last]).all(axis=1)] = np.datetime64("NaT", "D")
     if _ends_with_dated_total(below, times):
-        times[np.flatnonzero(~np.isnat(times))[-1]] = np.datetime64("NaT")
+        times[np.flatnonzero(~np.isnat(times))[-1]] = np.datetime64("NaT", "D")
     _check_undated(below, dating, times, grid.cells[first : last + 1], log)
     dated = np.flatnonzero(~np.isnat(times))
     body, added = with_sections(grid, last, last + 1 + dated)

@@ -163,5 +163,5 @@ def _without_unfinished_day(table: Table, log: Log) -> Table:
         return table
     log.warn(f"The last day, {table.headers[last]}, was never finished, and is left out.")
     times = table.times.copy()
-    times[last] = np.datetime64("NaT")
+    times[last] = np.datetime64("NaT", "D")
     return replace(table, times=times)
