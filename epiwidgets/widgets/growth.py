@@ -115,10 +115,6 @@ class GrowthExplorer(Explorer):
         least = paper.least if paper else 30
         return {"end": _first_end(self.data), "least": least, **dict.fromkeys(_FOLLOWING, True)}
 
-    def _code_arguments(self) -> list[str]:
-        # Without these, the values in the code would turn their boxes off.
-        return [f"{box}=True" for box in _FOLLOWING if getattr(self, box)]
-
     def _presets(self) -> Mapping[str, Mapping[str, Any]]:
         return _PRESETS
 

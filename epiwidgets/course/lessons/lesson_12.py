@@ -88,7 +88,7 @@ def _last_total(region: str) -> float:
 )
 def outside_lombardy() -> float:
     """In the sample, how many cases had been confirmed outside Lombardy by the last day?"""
-    return ew.read(bulletin(), region="Altre regioni").total.iloc[-1]
+    return ew.read(ew.lesson(12).bulletin(), region="Altre regioni").total.iloc[-1]
 
 
 ceiling = Prediction(

@@ -73,7 +73,7 @@ class State(HasTraits):
             trait = self._setting_traits[name]
             if name == "data" or name in suited or value != trait.default():
                 arguments.append(f"{name}={trait.to_code(value)}")
-        lines = "".join(f"    {argument},\n" for argument in dict.fromkeys(arguments))
+        lines = "".join(f"    {argument},\n" for argument in arguments)
         return f"import epiwidgets as ew\n\new.{type(self).__name__}(\n{lines})"
 
     def to_json(self) -> str:
