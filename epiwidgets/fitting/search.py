@@ -189,7 +189,7 @@ def confirm(problem: Problem, points: np.ndarray, *, race: bool = False) -> Solu
         problem = replace(problem, steps=max(problem.steps, _STEPS_FOR_DATES))
     best = points[problem.cost(points).argmin() if len(points) > 1 and not race else 0]
     exact = _solvable(problem, best)
-    for _ in range(8):
+    for attempt in range(8):
         problem = _tuned(problem, exact).corrected(best, exact)
         ends = _descend(problem, points, race=race, rounds=100)
         winner = ends.costs.argmin()
@@ -197,7 +197,8 @@ def confirm(problem: Problem, points: np.ndarray, *, race: bool = False) -> Solu
         exact = _solvable(problem, best)
         slack = 1e-4 * ends.costs[winner] + problem.cost_of(problem.points.observed * (1 + 1e-6))
         agreed = abs(_tuned(problem, exact).cost_of(exact) - ends.costs[winner]) <= slack
-        if agreed:
+        # A long, narrow valley can outlast one descent.
+        if agreed and (ends.converged[winner] or attempt >= 2):
             break
     converged = bool(agreed and ends.converged[winner])
     return Solution(_tuned(problem, exact), points, ends.costs, converged, ends.curvature[winner])

@@ -52,9 +52,8 @@ def test_the_panel_shows_progress_and_continues_from_the_keyboard(tab, folder):
     expect(tab.row(THIRD)).to_contain_text(f"1 of {total} done")
 
     for scheme in ("dark", "light"):
+        tab.page.emulate_media(color_scheme=scheme)
         theme = f"JupyterLab {scheme.title()}"
-        change = "(theme) => jupyterapp.commands.execute('apputils:change-theme', {theme})"
-        tab.page.evaluate(change, theme)
         expect(tab.page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
         tab.wait_until_started()
         audit = Axe().run(tab.page, ".epw-panel")
