@@ -184,7 +184,8 @@ class FitExplorer(SIRDSliders):
     def _react(self, changed: set[str]) -> None:
         if changed & {*_WINDOW, *_FITTED, "fixed", "seed"}:
             self.cancel()
-        if self._search and changed <= {*_FITTED} and self.view == "search":
+        by_hand = changed <= {*_FITTED} and self._search and self._search.found.model != self.model
+        if by_hand and self.view == "search":
             self._offer({"view": "fit"})  # The search's charts do not follow the sliders.
         if changed & _WINDOW:
             self._search = None

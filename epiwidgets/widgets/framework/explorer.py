@@ -93,8 +93,9 @@ class Explorer(State, ipywidgets.VBox):
         except Exception:
             close_tree(self)
             raise
-        self._begin()
-        self._settings_changed(set(self._setting_traits))
+        with self._lock:  # Work that the first drawing starts must wait for it to end.
+            self._begin()
+            self._settings_changed(set(self._setting_traits))
         close_with_cell(self)
 
     # What a subclass provides.
