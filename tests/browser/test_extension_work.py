@@ -92,6 +92,7 @@ def test_a_download_moves_work_and_a_cleared_browser_keeps_none(context, tmp_pat
         tab.press("Clear the copy")
         tab.answer("Clear this browser's copy?", "Clear")
         expect(tab.panel).to_contain_text("This browser keeps no copy")
+        tab.command("docmanager:save")  # An emptied folder would count as a new one.
         journal.path.unlink()
         tab.type("newer = 2")
 
