@@ -131,10 +131,10 @@ def test_progress_shows_the_population_closing_in_and_can_cancel(best):
 
 
 def test_a_search_that_is_cut_short_says_so(monkeypatch):
-    def one_round(*arguments, **options):
-        return descend(*arguments, **options | {"rounds": 1})
+    def no_rounds(*arguments, **options):
+        return descend(*arguments, **options | {"rounds": 0})
 
-    monkeypatch.setattr("epiwidgets.fitting.search.descend", one_round)
+    monkeypatch.setattr("epiwidgets.fitting.search.descend", no_rounds)
     fit = ew.fit(ew.SIRD(), ITALY)
     assert not fit.converged
     assert "did not converge" in fit.warnings[0]
