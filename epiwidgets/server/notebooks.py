@@ -41,22 +41,28 @@ def _read_fingerprint(path: Path, *_version: int) -> str | None:
         return None
 
 
+def last_whole(path: Path) -> Path:
+    """Return a notebook's file or, while Jupyter is saving over that, the backup that it made."""
+    backup = path.with_name(f".~{path.name}")
+    return backup if not file_fingerprint(path) and backup.exists() else path
+
+
 def is_untouched(path: Path) -> bool:
     """Say whether a file is a lesson in which nothing has been typed."""
     return any(
         lesson.file_name == path.name
-        and file_fingerprint(path) == file_fingerprint(lesson.original)
+        and file_fingerprint(last_whole(path)) == file_fingerprint(lesson.original)
         for lesson in available()
     )
 
 
-def edited(folder: Path) -> list[Path]:
-    """Return the edited lessons, and the student's own notebooks beside them."""
-    return [
-        path
+def edited(folder: Path) -> dict[str, Path]:
+    """Return the edited lessons and the student's own notebooks: for each name, a file to read."""
+    return {
+        path.name: whole
         for path in sorted(folder.glob("[!.]*.ipynb"))
-        if file_fingerprint(path) and not is_untouched(path)
-    ]
+        if file_fingerprint(whole := last_whole(path)) and not is_untouched(path)
+    }
 
 
 def set_aside(path: Path, label: str) -> Path:

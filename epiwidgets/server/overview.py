@@ -21,7 +21,7 @@ def overview(folder: Path) -> dict[str, Any]:
     """Describe the lessons and the work in a course folder."""
     journal = journal_in(folder)
     entries, edited = journal.entries(), notebooks.edited(folder)
-    versions = [(path.name, path.stat().st_mtime_ns) for path in edited]
+    versions = [(name, path.stat().st_mtime_ns) for name, path in edited.items()]
     empty = not entries and not edited
     return {
         "identity": _identity(folder, empty),
@@ -45,7 +45,7 @@ def _describe(lesson: Lesson, entries: Entries) -> dict[str, Any]:
     }
 
 
-def _next_lesson(entries: Entries, edited: list[Path]) -> int | None:
+def _next_lesson(entries: Entries, edited: dict[str, Path]) -> int | None:
     """Return the lesson last worked on or, if that is finished, the next that is not."""
     lessons = available()
 
@@ -56,7 +56,7 @@ def _next_lesson(entries: Entries, edited: list[Path]) -> int | None:
             for key, entry in by_key.items()
             if key.startswith(lesson.key(""))
         ]
-        saves = [path.stat().st_mtime for path in edited if path.name == lesson.file_name]
+        saves = [path.stat().st_mtime for name, path in edited.items() if name == lesson.file_name]
         return max(answers + saves, default=0)
 
     start = max(range(len(lessons)), key=lambda index: last_worked_on(lessons[index]), default=0)

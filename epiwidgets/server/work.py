@@ -38,11 +38,11 @@ def pack(folder: Path) -> dict[str, Any]:
         "saved": _iso(time.time()),
         "journal": json.loads(dumps(entries)) if entries else None,
         "notebooks": {
-            path.name: {
+            name: {
                 "modified": _iso(path.stat().st_mtime),
                 "content": json.loads(path.read_bytes()),
             }
-            for path in notebooks.edited(folder)
+            for name, path in notebooks.edited(folder).items()
         },
     }
 
@@ -122,9 +122,9 @@ def _restore_notebook(folder: Path, notebook: _Notebook) -> str | None:
     typed = notebooks.fingerprint(content)
     if notebooks.file_fingerprint(path) == typed:
         return None
-    for other in notebooks.edited(folder):
-        if other.stem.startswith(f"{path.stem}-") and notebooks.file_fingerprint(other) == typed:
-            return f"Your {name} is here already, as {other.name}."
+    for other, file in notebooks.edited(folder).items():
+        if other.startswith(f"{path.stem}-") and notebooks.file_fingerprint(file) == typed:
+            return f"Your {name} is here already, as {other}."
     if not path.exists() or notebooks.is_untouched(path):
         outcome = f"{name} is restored."
     elif path.stat().st_mtime < modified:

@@ -21,6 +21,7 @@ export class Course {
   earlier: Copy[] = [];
 
   private work: Work | null = null;
+  private identity = "";
   private copyIsStale = true;
   private ownDrafts: string[] = [];
   private queue: Promise<unknown> = Promise.resolve();
@@ -152,6 +153,11 @@ export class Course {
       return;
     }
     const { identity, folder } = overview;
+    // An emptied folder gets a new identity, but the student has not changed their mind.
+    if (this.identity && this.identity !== identity && this.mirror.isPaused(this.identity)) {
+      this.mirror.setPaused(identity, true);
+    }
+    this.identity = identity;
     const paused = this.mirror.isPaused(identity);
     if (!this.copyIsStale && paused === this.paused) {
       return;

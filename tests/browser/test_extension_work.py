@@ -27,6 +27,10 @@ def session(place, name, port=None):
     return Server(place / "root", place / "home", base_url=f"/user/{name}/", port=port)
 
 
+def is_empty_overview(reply):
+    return "epiwidgets/course" in reply.url and reply.json()["empty"]
+
+
 def test_work_outlives_a_killed_server_and_its_deleted_folder(context, tmp_path):
     quiz, right = first_quiz(FIRST)
     place = tmp_path / "binder"
@@ -92,8 +96,10 @@ def test_a_download_moves_work_and_a_cleared_browser_keeps_none(context, tmp_pat
         tab.press("Clear the copy")
         tab.answer("Clear this browser's copy?", "Clear")
         expect(tab.panel).to_contain_text("This browser keeps no copy")
-        tab.command("docmanager:save")  # An emptied folder would count as a new one.
+        # An emptied folder gets a new identity, which must not turn the copying on again.
         journal.path.unlink()
+        with tab.page.expect_response(is_empty_overview):
+            tab.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
         tab.type("newer = 2")
 
         wrong = tmp_path / "wrong.json"

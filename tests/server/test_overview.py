@@ -3,7 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
+from jupyter_server.services.contents.fileio import atomic_writing
+from nbformat.v4 import new_code_cell, new_notebook
 
 import epiwidgets
 from epiwidgets.course.catalogue import available
@@ -11,7 +14,7 @@ from epiwidgets.course.progress import questions
 from epiwidgets.errors import InputError
 from epiwidgets.server.app import course_folder
 from epiwidgets.server.overview import overview
-from epiwidgets.server.work import journal_in
+from epiwidgets.server.work import journal_in, pack
 
 
 def test_continue_follows_the_latest_work_and_moves_on_when_it_is_finished(folder):
@@ -44,6 +47,19 @@ def test_a_folder_keeps_its_identity_until_it_is_emptied(folder):
     journal.put("quizzes", "b", 1)
     assert emptied["empty"]
     assert working["identity"] != emptied["identity"] == overview(folder)["identity"]
+
+
+def test_a_notebook_that_jupyter_is_half_way_through_saving_is_still_work(folder):
+    folder.mkdir(parents=True)
+    path, notebook = folder / "mine.ipynb", new_notebook(cells=[new_code_cell("mine = 1")])
+    nbformat.write(notebook, path)
+    before, packed = overview(folder), pack(folder)["notebooks"]
+    with atomic_writing(str(path)) as file:
+        assert path.read_bytes() == b""
+        assert overview(folder) == before
+        assert pack(folder)["notebooks"] == packed
+        nbformat.write(notebook, file)
+    assert overview(folder)["identity"] == before["identity"]
 
 
 def test_the_course_folder_is_the_root_only_if_that_holds_lessons(tmp_path):

@@ -27,7 +27,7 @@ def save(path, source, modified=None):
 def sources(folder):
     return {
         path.name: json.loads(path.read_bytes())["cells"][0]["source"]
-        for path in notebooks.edited(folder)
+        for path in notebooks.edited(folder).values()
     }
 
 
