@@ -8,13 +8,14 @@ import tempfile
 from pathlib import Path
 from statistics import median, quantiles
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from timing import verdict
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "browser"))
 from harness import Notebook, Server, launch
 
-ROUNDS, PRESSES, WARM_UP = 2, 18, 3
+ROUNDS, PRESSES, WARM_UP = 3, 18, 3
+Times = dict[str, list[float]]
 
 SIR = """
 import numpy as np, ipywidgets
@@ -26,23 +27,22 @@ def sir(beta):
     return odeint(slopes, [0.999, 0.001, 0], days)
 slider = ipywidgets.FloatSlider(0.3, min=0.1, max=0.6, step=0.01)
 """
-YARDSTICKS = {
-    "bare bqplot": SIR + """
+BARE = SIR + """
 import bqplot
 scales = {"x": bqplot.LinearScale(), "y": bqplot.LinearScale(min=0, max=1)}
 lines = bqplot.Lines(x=days, y=sir(0.3).T, scales=scales)
 axes = [bqplot.Axis(scale=scales["x"]), bqplot.Axis(scale=scales["y"], side="left")]
 slider.observe(lambda change: setattr(lines, "y", sir(change.new).T), "value")
 ipywidgets.VBox([slider, bqplot.Figure(marks=[lines], axes=axes)])
-""",
-    "interact": SIR + """
+"""  # fmt: skip
+INTERACT = SIR + """
 import matplotlib.pyplot as plt
 @ipywidgets.interact(beta=slider)
 def draw(beta):
     plt.plot(days, sir(beta))
     plt.show()
-""",
-    "epipack": """
+"""  # fmt: skip
+EPIPACK = """
 %matplotlib widget
 import numpy as np, sympy
 from epipack import SymbolicEpiModel
@@ -52,8 +52,9 @@ model = SymbolicEpiModel([S, I, R]).set_processes([(S, I, beta, I, I), (I, 0.1, 
 model.set_initial_conditions({S: 0.999, I: 0.001})
 sliders = {beta: Range(0.1, 0.6, 50, 0.3)}
 InteractiveIntegrator(model, sliders, np.arange(121.0), continuous_update=True)
-""",
-}  # fmt: skip
+"""
+# Each rival's code, and how many times as fast SIRDExplorer should be.
+RIVALS = {"interact": (INTERACT, 2.5), "epipack": (EPIPACK, 2)}
 
 # Each explorer's main slider (None for its first), and whether a move refits a model.
 EXPLORERS = {
@@ -113,52 +114,79 @@ PRESS = """(handle, key) => new Promise((resolve) => {
 })"""  # noqa: E501
 
 
-def presses(browser: object, server: Server, code: str, slider: str | None) -> list[float]:
-    """Open a notebook with this one cell, and time presses of the arrow keys on its slider."""
-    lab = Notebook(browser, server, code, height=1000)
-    within = f".ew-control-{slider} " if slider else ""
-    handle = lab.page.locator(f".jp-OutputArea {within}.noUi-handle").first
-    handle.wait_for()
-    lab.page.wait_for_timeout(2500)
-    lab.page.wait_for_function("![...document.querySelectorAll('.ew-progress')].some(e => e.offsetParent)")  # noqa: E501  # fmt: skip
-    # Every press goes somewhere new, so no cache of earlier results can help.
-    times = [handle.evaluate(PRESS, "ArrowLeft") for _ in range(PRESSES)]
-    lab.close()
-    painted = [time for time in times[WARM_UP:] if time is not None]
-    if len(painted) < PRESSES / 2:
-        raise SystemExit(f"The slider does not change the picture:\n{code}")
-    return painted
+class Contestant:
+    """A notebook with one cell, and the slider in its output."""
+
+    def __init__(self, browser: object, server: Server, code: str, slider: str | None) -> None:
+        self.code, self.lab = code, Notebook(browser, server, code, height=1000)
+        page, within = self.lab.page, f".ew-control-{slider} " if slider else ""
+        self.handle = page.locator(f".jp-OutputArea {within}.noUi-handle").first
+        self.handle.wait_for()
+        page.wait_for_timeout(2500)
+        expect(page.locator(".ew-progress:visible")).to_have_count(0)
+
+    def press(self, keys: list[str]) -> list[float]:
+        """Time these keys, and leave the page at rest."""
+        times = [self.handle.evaluate(PRESS, key) for key in keys]
+        self.lab.page.wait_for_timeout(1200)
+        painted = [time for time in times[WARM_UP:] if time is not None]
+        if len(painted) < len(keys) / 2:
+            raise SystemExit(f"The slider does not change the picture:\n{self.code}")
+        return painted
 
 
-def main() -> bool:
-    chosen = {name: EXPLORERS[name] for name in sys.argv[1:] or EXPLORERS}
-    cells: dict[str, tuple[str, str | None]] = {k: (code, None) for k, code in YARDSTICKS.items()}
-    cells |= {name: (f"ew.{name}()", slider) for name, (slider, _) in chosen.items()}
-    times: dict[str, list[float]] = {name: [] for name in cells}
+def measure(cells: dict[str, tuple[str, str | None]]) -> tuple[Times, Times]:
+    """Return each cell's times, and those of the bare figure just before and after.
+
+    A shared machine's speed drifts from minute to minute, so only neighbours can be compared.
+    """
+    times: Times = {name: [] for name in cells}
+    beside: Times = {name: [] for name in cells}
+    there_and_back = ["ArrowLeft"] * 6 + ["ArrowRight"] * 6
     with (
         tempfile.TemporaryDirectory() as folder,
         Server(Path(folder, "root"), Path(folder, "home")) as server,
         sync_playwright() as playwright,
     ):
         browser = launch(playwright)
-        for _ in range(ROUNDS):  # In turns, so that a slow spell falls on all alike.
+        for turn in range(1, ROUNDS + 1):
+            bare = Contestant(browser, server, BARE, None)
+            latest = bare.press(there_and_back)
             for name, cell in cells.items():
-                times[name] += presses(browser, server, *cell)
-    usual = {name: median(each) for name, each in times.items()}
+                print(f"Round {turn} of {ROUNDS}: {name}", file=sys.stderr)
+                contestant = Contestant(browser, server, *cell)
+                # Every press goes somewhere new, so no cache of earlier results can help.
+                times[name] += contestant.press(["ArrowLeft"] * PRESSES)
+                contestant.lab.close()
+                earlier, latest = latest, bare.press(there_and_back)
+                beside[name] += earlier + latest
+            bare.lab.close()
+    return times, beside
+
+
+def main() -> bool:
+    chosen = {name: EXPLORERS[name] for name in sys.argv[1:] or EXPLORERS}
+    cells: dict[str, tuple[str, str | None]] = {}
+    if "SIRDExplorer" in chosen:
+        cells |= {name: (code, None) for name, (code, _) in RIVALS.items()}
+    cells |= {name: (f"ew.{name}()", slider) for name, (slider, _) in chosen.items()}
+    times, beside = measure(cells)
     for name, each in times.items():
         print(
-            f"{name}: median {usual[name]:.0f} ms, 95th percentile {quantiles(each, n=20)[-1]:.0f}"
+            f"{name}: median {median(each):.0f} ms, 95th percentile "
+            f"{quantiles(each, n=20)[-1]:.0f}, beside a bare {median(beside[name]):.0f}"
         )
     met = [
         verdict(
-            f"{name} ÷ bare", usual[name] / usual["bare bqplot"], at_most=2.5 if refits else 1.5
+            f"{name} ÷ bare",
+            median(times[name]) / median(beside[name]),
+            at_most=2.5 if refits else 1.5,
         )
         for name, (_, refits) in chosen.items()
     ]
-    if "SIRDExplorer" in chosen:
-        for name, least in (("interact", 2.5), ("epipack", 2)):
-            ratio = usual[name] / usual["SIRDExplorer"]
-            met.append(verdict(f"{name} ÷ SIRDExplorer", ratio, at_least=least))
+    for name in times.keys() & RIVALS:
+        ratio = median(times[name]) / median(times["SIRDExplorer"])
+        met.append(verdict(f"{name} ÷ SIRDExplorer", ratio, at_least=RIVALS[name][1]))
     return all(met)
 
 

@@ -15,6 +15,7 @@ import pandas as pd
 
 from epiwidgets import text
 from epiwidgets.charts.chart import Axis
+from epiwidgets.data.dates import DAY
 
 Kind = Literal["linear", "percent", "log", "date"]
 
@@ -84,7 +85,7 @@ def places(values: Any, kind: Kind) -> np.ndarray:
     array = np.atleast_1d(values)
     if kind == "date":
         since = array.astype("datetime64[s]") - np.datetime64(_EPOCH, "s")
-        return since / np.timedelta64(1, "D")
+        return since / DAY
     array = array.astype(float)
     if kind == "log":
         array = np.log10(np.where(array > 0, array, np.nan))

@@ -9,6 +9,7 @@ import pandas as pd
 from epiwidgets.errors import InputError
 
 DateLike = str | dt.date | np.datetime64
+DAY = np.timedelta64(1, "D")
 
 _DIGITS_WITH_YEAR_LAST = re.compile(r"\s*\d{1,2}[-/.]\d{1,2}[-/.]\d{2,4}\b")
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epiwidgets import text
-from epiwidgets.data.dates import DateLike, as_date
+from epiwidgets.data.dates import DAY, DateLike, as_date
 from epiwidgets.data.quirks import CUMULATIVE, Event, find_quirks
 from epiwidgets.data.tidy import tidy
 from epiwidgets.errors import InputError, suggest
@@ -125,7 +125,7 @@ class Outbreak:
     def days(self) -> np.ndarray:
         """Each row's time in days since the first."""
         dates = self._frame.index.to_numpy()
-        return (dates - dates[0]) / np.timedelta64(1, "D")
+        return (dates - dates[0]) / DAY
 
     @property
     def total(self) -> pd.Series:
@@ -178,20 +178,22 @@ class Outbreak:
         last = self.end if end is None else as_date(end, "end")
         if start is not None and end is not None and first > last:
             raise InputError(f"The start {first.date()} is after the end {last.date()}. Swap them.")
-        rows = self._frame.loc[first:last]
+        dates = self.dates
+        rows = self._frame.iloc[dates.searchsorted(first) : dates.searchsorted(last, "right")]
         if rows.empty:
             raise InputError(
                 f"{self.name} has no figures in that period. "
                 f"Choose dates from {self.start.date()} to {self.end.date()}."
             )
         window = copy(self)
-        window._frame = rows.dropna(axis="columns", how="all")
+        known = ~np.isnan(rows.to_numpy()).all(axis=0)
+        window._frame = rows if known.all() else rows.loc[:, known]
         return window
 
     def reached(self, cases: float) -> pd.Timestamp | None:
         """Return the first date with at least this many confirmed cases, or None."""
-        dates = self.dates[self.total >= cases]
-        return dates[0] if len(dates) else None
+        enough = self.total.to_numpy() >= cases
+        return self.dates[enough.argmax()] if enough.any() else None
 
     def __len__(self) -> int:
         return len(self._frame)

@@ -14,6 +14,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from epiwidgets import text
+from epiwidgets.data.dates import DAY
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.forecasting.gompertz_solver import Curves, fit_curves
 from epiwidgets.forecasting.result import Forecast, checked_days
@@ -93,7 +94,7 @@ class GompertzFit:
     def curve(self, dates: Iterable[pd.Timestamp]) -> pd.Series:
         """Return the fitted total on each date."""
         index = pd.DatetimeIndex(dates, name="date")
-        days = (index.to_numpy() - self.t0.to_datetime64()) / np.timedelta64(1, "D")
+        days = (index.to_numpy() - self.t0.to_datetime64()) / DAY
         return pd.Series(self._curves.at(days)[0][0], index=index, name="fitted")
 
     def forecast(self, days: int | None = None) -> Forecast:

@@ -6,6 +6,7 @@ import numbers
 import numpy as np
 import pandas as pd
 
+from epiwidgets.data.dates import DAY
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 from epiwidgets.forecasting.totals import calendar, elapsed, every_day, known_totals
@@ -34,7 +35,7 @@ def rho(outbreak: Outbreak) -> pd.Series:
             "apart for that. Use daily figures."
         )
     ratio = np.where(recent >= 0, recent, np.nan) / np.where(before > 0, before, np.nan)
-    dates = calendar(totals.index[0] - np.timedelta64(1, "D"), len(ratio))
+    dates = calendar(totals.index[0] - DAY, len(ratio))
     return pd.Series(ratio, dates, name="rho").reindex(outbreak.dates)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from epiwidgets import text
+from epiwidgets.data.dates import DAY
 from epiwidgets.errors import InputError
 from epiwidgets.forecasting.hubverse import quantile_table
 from epiwidgets.forecasting.totals import calendar
@@ -46,7 +47,7 @@ class Forecast:
     @property
     def dates(self) -> pd.DatetimeIndex:
         """The days forecast."""
-        return calendar(self.origin + np.timedelta64(1, "D"), self.days)
+        return calendar(self.origin + DAY, self.days)
 
     @property
     def median(self) -> pd.Series:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from epiwidgets.data.dates import DAY
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 
@@ -23,13 +24,14 @@ def known_totals(outbreak: Outbreak, column: str = "confirmed") -> pd.Series:
             f"{outbreak.name} has no {column!r} totals up to {outbreak.end.date()}, and this "
             "needs them. Choose another outbreak, or add that column."
         )
-    return outbreak.series(column).dropna()
+    totals = outbreak.series(column)
+    return totals.dropna() if np.isnan(totals.to_numpy()).any() else totals
 
 
 def elapsed(totals: pd.Series) -> np.ndarray:
     """Return each report's time in days since the first."""
     dates = totals.index.to_numpy()
-    return (dates - dates[0]) / np.timedelta64(1, "D")
+    return (dates - dates[0]) / DAY
 
 
 def every_day(totals: pd.Series) -> np.ndarray:

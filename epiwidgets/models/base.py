@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
-from epiwidgets.data.dates import DateLike, as_date
+from epiwidgets.data.dates import DAY, DateLike, as_date
 from epiwidgets.errors import InputError
 from epiwidgets.models.parameters import Parametrised
 
@@ -108,7 +108,7 @@ def day_index(length: int, start: DateLike | None) -> pd.Index:
     if start is None:
         return pd.RangeIndex(length, name="day")
     first = as_date(start, "start").to_datetime64()
-    return pd.DatetimeIndex(first + np.arange(length) * np.timedelta64(1, "D"), name="date")
+    return pd.DatetimeIndex(first + np.arange(length) * DAY, name="date")
 
 
 def check_model(model: object) -> None:

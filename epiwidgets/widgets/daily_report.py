@@ -1,8 +1,9 @@
 """`DailyReport`: one region's page of the daily report, on any day."""
 
+import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from epiwidgets.charts import Axis, Chart, Points, styles
 from epiwidgets.data.bundled import load
+from epiwidgets.data.dates import DAY, as_date
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 from epiwidgets.reports.daily import RegionReport, daily_report, tables, words
@@ -27,12 +29,12 @@ from epiwidgets.widgets.framework import (
     Day,
     Explorer,
     Flag,
+    LookAhead,
     Option,
     RegionChoice,
     Scene,
 )
 
-_DAY = np.timedelta64(1, "D")
 _DAYS_KEPT = 32
 # The panels of each view, by their places among the eight.
 _SHOWN = {"all": range(8), "cases": (0, 1), "fit": (2, 3), "growth": (4, 5), "deaths": (6, 7)}
@@ -58,6 +60,7 @@ class DailyReport(Explorer):
     }
     HEIGHT = 125
     CONTROLS_ABOVE = True
+    CACHED_FROM = ("data", "weighted")
 
     data = Data()
     date = Day()
@@ -66,6 +69,7 @@ class DailyReport(Explorer):
 
     def __init__(self, data: Any = None, **options: Any) -> None:
         opening = {"data": load("Italy"), "date": ORIGINAL_DATE} if data is None else {"data": data}
+        self._ahead = LookAhead(self._work_out)
         super().__init__(**opening | options)
 
     @property
@@ -96,9 +100,9 @@ class DailyReport(Explorer):
         name = f"report-{self.date.date()}.html"
         self._companion.download(name, "text/html", self._page(".html"))
 
-    def _react(self, changed: set[str]) -> None:
-        if changed & {"data", "weighted"}:
-            self._diary = _Diary(self.data, self.weighted)
+    @cached_property
+    def _diary(self) -> "_Diary":
+        return _Diary(self.data, self.weighted)
 
     def _settings_for_data(self) -> dict[str, Any]:
         # The date stays where it can, so that regions are compared on the same day.
@@ -114,7 +118,7 @@ class DailyReport(Explorer):
         }
 
     def _controls(self) -> Sequence[Control]:
-        first = min(self.data.start, self.data.end - _DAY)
+        first = min(self.data.start, self.data.end - DAY)
         return [
             RegionChoice(),
             DateSlider("date", "Last day of data", first, self.data.end),
@@ -125,7 +129,15 @@ class DailyReport(Explorer):
         ]
 
     def _scene(self) -> Scene:
-        return self._diary.scene(self.date, self.view, self.log_scale)
+        scene = self._diary.scene(self.date, self.view, self.log_scale)
+        if self._companion.dragging:
+            self._ahead.visit(self.date.toordinal())
+        return scene
+
+    def _work_out(self, day: int) -> None:
+        with self._lock:
+            if diary := self.__dict__.get("_diary"):  # None if the explorer has closed.
+                diary.scene(as_date(dt.date.fromordinal(day)), self.view, self.log_scale)
 
     def _forget(self) -> None:
         self.__dict__.pop("_diary", None)
@@ -160,7 +172,7 @@ class _Diary:
 def _whole_weeks(dates: Axis) -> Axis:
     """Widen an axis to Mondays, so that it seldom changes as the date moves. It has no label."""
     low, high = dates.low, dates.high
-    return Axis(" ", low=low - low.weekday() * _DAY, high=high + -high.weekday() % 7 * _DAY)
+    return Axis(" ", low=low - low.weekday() * DAY, high=high + -high.weekday() % 7 * DAY)
 
 
 def _chart(panel: Panel, dates: Axis, height: float) -> Chart:

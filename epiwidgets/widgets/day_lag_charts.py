@@ -9,6 +9,7 @@ import pandas as pd
 
 from epiwidgets import text
 from epiwidgets.charts import Axis, Chart, Handles, HLine, Layer, Line, Points, VLine, styles
+from epiwidgets.data.dates import DAY
 from epiwidgets.errors import InputError
 from epiwidgets.models.day_lag import DayLagMap, fixed_point
 from epiwidgets.widgets.tracks import SERIES, Track
@@ -110,7 +111,7 @@ def future(
         row = usable[-1]
         ahead = np.arange(int(max(track.days[-1] - track.days[row], 30)) + 1)
         run = replace(model, P0=float(reported[row])).after(ahead / model.lag)
-        dates = track.dates[row] + ahead * np.timedelta64(1, "D")
+        dates = track.dates[row] + ahead * DAY
         layers += [
             Points(track.name, track.dates, reported, style.faint()),
             Line(track.name, dates, run, style.but(dash="solid", width=2.5), sets_range=False),

@@ -71,6 +71,7 @@ class FitExplorer(SIRDSliders):
     TITLE = "Fitting the SIRD model"
     VIEWS: ClassVar = {"fit": "Curves", "search": "Search", "outlook": "Outlook"}
     HEIGHT = 340
+    CACHED_FROM = _WINDOW
 
     view = Option(VIEWS)
     start = Day()
@@ -156,11 +157,6 @@ class FitExplorer(SIRDSliders):
 
     def _forget(self) -> None:
         self._cut = None
-
-    def _note_change(self, change: Any) -> None:
-        if change.name in _WINDOW:
-            self._cut = None
-        super()._note_change(change)
 
     def _settings_for_data(self) -> dict[str, Any]:
         data, asked, self._asked = self.data, self._asked, {}

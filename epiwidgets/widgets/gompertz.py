@@ -90,7 +90,6 @@ class GompertzExplorer(Explorer):
         return self.result.forecast(self.days or None)
 
     def _settings_for_data(self) -> dict[str, Any]:
-        self._histories = {}
         days = self._history().index if self.data.has("confirmed") else []
         # Keeping the day lets a student compare regions.
         for day in (self.today, _REPORT_DAY):

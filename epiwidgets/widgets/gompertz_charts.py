@@ -19,13 +19,13 @@ from epiwidgets.charts import (
     VLine,
     styles,
 )
+from epiwidgets.data.dates import DAY
 from epiwidgets.forecasting.gompertz import QUALIFYING_CASES, START_CASES, WINDOW, GompertzFit
 from epiwidgets.forecasting.totals import calendar
 
 _CURVE = styles.NEUTRAL.but(width=2)
 _FORECAST = styles.FORECAST.but(dash="solid")
 _LATER = styles.CONFIRMED.but(hollow=True)
-_DAY = np.timedelta64(1, "D")
 
 
 class Moment(NamedTuple):
@@ -48,7 +48,7 @@ class Moment(NamedTuple):
 
     def calendar_axis(self) -> Axis:
         dates = self.totals.index
-        return Axis(low=min(dates[0], self.today), high=max(dates[-1], self.today) + _DAY)
+        return Axis(low=min(dates[0], self.today), high=max(dates[-1], self.today) + DAY)
 
 
 def overview(moment: Moment, fit: GompertzFit | None) -> Chart:
@@ -87,13 +87,13 @@ def close_up(moment: Moment, fit: GompertzFit, table: pd.DataFrame) -> Chart:
         f"The forecast for {text.day(last)} is {text.count(middle[-1])} cases, "
         f"give or take {text.count(highs[-1] - middle[-1])}."
     )
-    return Chart(Axis(low=first - _DAY, high=last + _DAY), y, layers, summary, title="Close up")
+    return Chart(Axis(low=first - DAY, high=last + DAY), y, layers, summary, title="Close up")
 
 
 def waiting(moment: Moment) -> Chart:
     """The latest totals, against the two counts that a region must pass to get a forecast."""
     latest = moment.totals.loc[: moment.today].iloc[-WINDOW:]
-    first = min([*latest.index[:1], moment.today - WINDOW * _DAY])
+    first = min([*latest.index[:1], moment.today - WINDOW * DAY])
     layers: list[Layer] = [
         HLine(f"{cases} cases", cases) for cases in (START_CASES, QUALIFYING_CASES)
     ]
@@ -101,14 +101,14 @@ def waiting(moment: Moment) -> Chart:
     top = _round_up(1.2 * latest.to_numpy().max(initial=QUALIFYING_CASES))
     y = Axis("Total cases", log=moment.log, low=1 if moment.log else 0, high=top)
     summary = f"{(latest > START_CASES).sum()} of the latest totals are above {START_CASES}."
-    return Chart(Axis(low=first, high=moment.today + _DAY), y, layers, summary, title="Close up")
+    return Chart(Axis(low=first, high=moment.today + DAY), y, layers, summary, title="Close up")
 
 
 def new_cases(moment: Moment, fit: GompertzFit, table: pd.DataFrame) -> Chart:
     """New cases a day, beside the curve's own daily rise."""
     totals, x = moment.totals, moment.calendar_axis()
-    new = (totals.diff() / (totals.index.to_series().diff() / _DAY)).iloc[1:]
-    known, later = new.loc[: moment.today], new.loc[moment.today + _DAY :]
+    new = (totals.diff() / (totals.index.to_series().diff() / DAY)).iloc[1:]
+    known, later = new.loc[: moment.today], new.loc[moment.today + DAY :]
     last = max(x.high, table.index[-1])
     rise = fit.curve(calendar(fit.t0, (last - fit.t0).days + 1)).diff().iloc[1:]
     ahead = rise.loc[table.index]
@@ -129,7 +129,7 @@ def new_cases(moment: Moment, fit: GompertzFit, table: pd.DataFrame) -> Chart:
 def history(moment: Moment, fits: pd.DataFrame) -> list[Chart]:
     """Each day's own a and K, where the report would keep them."""
     kept = fits[fits["enough_data"]]
-    known, later = kept.loc[: moment.today], kept.loc[moment.today + _DAY :]
+    known, later = kept.loc[: moment.today], kept.loc[moment.today + DAY :]
     charts = []
     for name, label in {"a": "Slowing rate a (per day)", "K": "Final total K (cases)"}.items():
         layers: list[Layer] = []

@@ -11,6 +11,7 @@ import pandas as pd
 from epiwidgets import text
 from epiwidgets.data import sources
 from epiwidgets.data.bundled import catalogue, load
+from epiwidgets.data.dates import DAY
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 from epiwidgets.fitting.published import GROWTH_FITS
@@ -40,7 +41,6 @@ _DECLARED = GeneralisedRichards().parameters
 _LOWER = ("r", "p", "alpha", "K")
 # Each tick box, and the settings that follow the data while it is on.
 _FOLLOWING = {"fit_break": ("break_cases",), "fit_curves": ("upper_r", "upper_p", *_LOWER)}
-_DAY = np.timedelta64(1, "D")
 
 
 class GrowthExplorer(Explorer):
@@ -131,7 +131,7 @@ class GrowthExplorer(Explorer):
         data = self.data
         most = max(float(np.nan_to_num(data.total.max())), 100)
         top = 10 ** np.ceil(np.log10(most))
-        first = min((data.reached(100) or data.start) + 10 * _DAY, data.end - _DAY)
+        first = min((data.reached(100) or data.start) + 10 * DAY, data.end - DAY)
         end = DateSlider("end", "Use data up to", first, data.end)
         least = Slider("least", "Smallest total", 1, 1000, unit="cases", log=True)
         if self.view != "scenarios":
@@ -214,7 +214,7 @@ def _first_end(data: Outbreak) -> pd.Timestamp:
         return data.end
     if data.name in GROWTH_FITS:
         return min(data.end, pd.Timestamp(GROWTH_FITS[data.name].end))
-    return min(data.end, (data.reached(30) or data.end) + 45 * _DAY)
+    return min(data.end, (data.reached(30) or data.end) + 45 * DAY)
 
 
 @lru_cache(maxsize=16)

@@ -10,6 +10,7 @@ import pandas as pd
 from epiwidgets import text
 from epiwidgets.charts import Axis, Band, Chart, HLine, Layer, Line, Points, VLine, styles
 from epiwidgets.data.bundled import load
+from epiwidgets.data.dates import DAY
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 from epiwidgets.forecasting.indicators import DELAY, LETHALITY, hidden_cases
@@ -28,7 +29,6 @@ from epiwidgets.widgets.framework import (
     Slider,
 )
 
-_DAY = np.timedelta64(1, "D")
 _ESTIMATE = styles.NEW.but(width=3)
 _SHARE = styles.CONFIRMED
 
@@ -79,7 +79,7 @@ class HiddenCasesExplorer(Explorer):
 
     def _controls(self) -> Sequence[Control]:
         end = self.data.end
-        first = min((self.data.reached(50) or self.data.start) + _DAY, end - _DAY)
+        first = min((self.data.reached(50) or self.data.start) + DAY, end - DAY)
         return [
             RegionChoice(needs=("confirmed", "deaths")),
             DateSlider("date", "Last day of data", first, end),
@@ -114,8 +114,8 @@ class HiddenCasesExplorer(Explorer):
             "Share confirmed": text.percent(share[-1], 2),
         }
         # The left end stays put while the delay moves.
-        start = min((known.reached(50) or known.start) - 21 * _DAY, day - 7 * _DAY)
-        dates = Axis(low=start, high=known.end + _DAY)
+        start = min((known.reached(50) or known.start) - 21 * DAY, day - 7 * DAY)
+        dates = Axis(low=start, high=known.end + DAY)
         charts = [self._totals(known, table, replace(dates, label=" "))]
         notes = self._doubts(estimated, confirmed)
         if np.isfinite(share).any():

@@ -106,11 +106,6 @@ class HindsightExplorer(Explorer):
     def _forget(self) -> None:
         self._studies, self._ground, self._mapped = {}, None, None
 
-    def _note_change(self, change: Any) -> None:
-        if change.name == "data":
-            self._studies = {}
-        super()._note_change(change)
-
     def _settings_for_data(self) -> dict[str, Any]:
         data = self.data
         onset = (data.reached(30) if data.has("confirmed") else None) or data.start

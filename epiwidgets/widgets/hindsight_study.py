@@ -1,16 +1,11 @@
 """What `HindsightExplorer` keeps between redraws."""
 
-import threading
-from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
 
-from epiwidgets.errors import InputError
 from epiwidgets.fitting.hindsight import Foresight, Hindsight
-
-# Long enough for the browser to paint one step before work on the next begins.
-_PAUSE_SECONDS = 0.08
+from epiwidgets.widgets.framework import LookAhead
 
 
 class Study:
@@ -24,8 +19,7 @@ class Study:
         self.period = {"low": hindsight.outbreak.start, "high": hindsight.outbreak.end}
         self.highest, self.highest_on = float(truth.max()), truth.idxmax()
         self.views: list[Foresight] = []
-        self._visited = 0
-        self._timer: threading.Timer | None = None
+        self._ahead = LookAhead(self._work_out)
 
     @property
     def complete(self) -> bool:
@@ -46,20 +40,12 @@ class Study:
         return self.hindsight.at(day) if self.fitted_by(day) <= len(self.views) else None
 
     def look_ahead(self, day: pd.Timestamp) -> None:
-        """In the pause after a step of one cut-off, work out the next in the same direction."""
-        place = self.fitted_by(day) - 1
-        step, self._visited = place - self._visited, place
-        if step and self._timer:
-            self._timer.cancel()
-        if abs(step) == 1 and 0 <= place + step < len(self.views):
-            self._timer = threading.Timer(_PAUSE_SECONDS, _work_out, [self.views[place + step]])
-            self._timer.daemon = True
-            self._timer.start()
+        self._ahead.visit(self.fitted_by(day) - 1)
 
-
-def _work_out(view: Foresight) -> None:
-    with suppress(InputError):  # It is raised again, and shown, if that day is visited.
-        _ = view.fan, view.peak_interval, view.fit
+    def _work_out(self, place: int) -> None:
+        if 0 <= place < len(self.views):
+            view = self.views[place]
+            _ = view.fan, view.peak_interval, view.fit
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import pandas as pd
 from epiwidgets import text
 from epiwidgets.charts import Axis, Bars, Chart, Layer, Line, VLine, styles
 from epiwidgets.data import trends
+from epiwidgets.data.dates import DAY
 from epiwidgets.errors import InputError
 from epiwidgets.widgets.framework import (
     Checkbox,
@@ -196,7 +197,7 @@ class OutbreakExplorer(RegionsExplorer):
         usable = np.flatnonzero(y[first:] > 0) + first
         if not usable.size:
             return []
-        day = 1 if self.aligned else np.timedelta64(1, "D")
+        day = 1 if self.aligned else DAY
         end = max(each[-1] for each, _ in curves.values())
         days = np.arange((end - x[usable[0]]) / day + 1).astype(int)
         counts = trends.doubled(y[usable[0]], days, self.doubling)

@@ -23,7 +23,6 @@ _APPS = {"lab": "jupyterlab", "notebook": "notebook", "voila": "voila"}
 _SETTINGS = {
     "@jupyterlab/apputils-extension/notification": {"fetchNews": "false"},
     "@jupyterlab/apputils-extension/themes": {"adaptive-theme": True},
-    "@jupyterlab/notebook-extension/tracker": {"windowingMode": "none"},
     "@jupyter-notebook/notebook-extension/scroll-output": {"autoScrollOutputs": False},
 }
 # anywidget's time limit (see widgets/scripted.py), and a race as Notebook 7 loads its shortcuts.

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from epiwidgets import text
 from epiwidgets.charts import Axis, Bars, Chart, ErrorBars, HLine, Layer, Line, Points, styles
+from epiwidgets.data.dates import DAY
 from epiwidgets.errors import InputError
 from epiwidgets.forecasting.indicators import DELAY, fatality_ratio, hidden_cases
 from epiwidgets.forecasting.totals import calendar
 from epiwidgets.reports.daily.region import RegionReport
 from epiwidgets.reports.daily.words import decimals
 
-_DAY = np.timedelta64(1, "D")
 _MOST_REPORTS, _FEWEST_REPORTS, _FIRST_CASES = 140, 14, 20
 _FORECAST = styles.FORECAST.but(dash="solid", width=1.3)
 _FITTED = styles.FORECAST.but(width=1.5)
@@ -59,7 +59,7 @@ def panels(
         title, draw = list(_PANELS.items())[place]
         across = dates
         if draw is _estimated:  # It runs that much earlier than the deaths it comes from.
-            across = replace(dates, low=dates.low - math.ceil(DELAY) * _DAY)
+            across = replace(dates, low=dates.low - math.ceil(DELAY) * DAY)
         drawing = draw(region, across.low, log)
         if isinstance(drawing, str):
             made.append(Panel(title, None, drawing))
@@ -72,11 +72,11 @@ def period(region: RegionReport) -> Axis:
     """Return the dates on show: from when the outbreak takes off to the end of the forecast."""
     totals = region.case_totals if len(region.case_totals) else region.death_totals
     if not len(totals):
-        return Axis(low=region.date - 14 * _DAY, high=region.date)
+        return Axis(low=region.date - 14 * DAY, high=region.date)
     takes_off = int((totals.to_numpy() >= _FIRST_CASES).argmax())
     first = max(min(takes_off, len(totals) - _FEWEST_REPORTS), len(totals) - _MOST_REPORTS, 0)
     ahead = region.forecast.days if region.forecast else 0
-    return Axis(low=totals.index[first] - _DAY, high=totals.index[-1] + (ahead + 1) * _DAY)
+    return Axis(low=totals.index[first] - DAY, high=totals.index[-1] + (ahead + 1) * DAY)
 
 
 def _cases(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
@@ -156,11 +156,11 @@ def _refits(region: RegionReport, start: pd.Timestamp, name: str, axis: Axis) ->
 
 
 def _new_cases(region: RegionReport, start: pd.Timestamp, log: bool) -> _Drawing:
-    dates, totals = _since(region.case_totals, start - _DAY)
+    dates, totals = _since(region.case_totals, start - DAY)
     if len(totals) < 2:
         return "Needs two reports."
     # After days with no report, the rise is shared among them.
-    daily = np.diff(totals) / (np.diff(dates) / _DAY)
+    daily = np.diff(totals) / (np.diff(dates) / DAY)
     layers: list[Layer] = [Bars("Reported", dates[1:], daily, styles.NEW)]
     summary = f"The last report adds {text.count(daily[-1])} cases a day."
     if region.fit is None or region.forecast is None:

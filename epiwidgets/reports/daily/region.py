@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epiwidgets import text
+from epiwidgets.data.dates import DAY
 from epiwidgets.data.outbreak import Outbreak
 from epiwidgets.errors import InputError
 from epiwidgets.forecasting import gompertz
@@ -17,7 +18,6 @@ from epiwidgets.forecasting.indicators import rho
 from epiwidgets.forecasting.result import Forecast
 from epiwidgets.reports.daily.words import counted
 
-_DAY = np.timedelta64(1, "D")
 _FEW_CASES = 50
 
 
@@ -72,7 +72,7 @@ class RegionReport:
     def new_cases(self) -> float:
         """The cases added on the last day. Unknown if the day before has no report."""
         totals = self.case_totals
-        if len(totals) < 2 or totals.index[-1] - totals.index[-2] != _DAY:
+        if len(totals) < 2 or totals.index[-1] - totals.index[-2] != DAY:
             return math.nan
         return float(totals.iloc[-1] - totals.iloc[-2])
 
@@ -101,14 +101,14 @@ class RegionReport:
         """The newest ρ, which belongs to the day before the last."""
         if self.rho_by_date is None or self.latest is None:
             return math.nan
-        return float(self.rho_by_date.get(self.latest - _DAY, math.nan))
+        return float(self.rho_by_date.get(self.latest - DAY, math.nan))
 
     @cached_property
     def rho_is_shaky(self) -> bool:
         """Whether the newest ρ rests on so few cases that it is mostly chance."""
         if self.latest is None or math.isnan(self.rho):
             return False
-        now, three, five, eight = (self.case_totals[self.latest - n * _DAY] for n in (0, 3, 5, 8))
+        now, three, five, eight = (self.case_totals[self.latest - n * DAY] for n in (0, 3, 5, 8))
         return bool(now - three + five - eight < _FEW_CASES)
 
     @cached_property
@@ -172,7 +172,7 @@ class RegionReport:
         recent = self.case_totals.iloc[-gompertz.WINDOW :]
         dates, change = recent.index[1:], np.diff(recent.to_numpy())
         notes = []
-        if (np.diff(recent.index.to_numpy()) > _DAY).any():
+        if (np.diff(recent.index.to_numpy()) > DAY).any():
             notes.append("Some recent days have no report. The method was made for daily figures.")
         if (change < 0).any():
             worst = int(change.argmin())

@@ -16,6 +16,7 @@ from epiwidgets.widgets.framework.controls import (
     parameter_slider,
 )
 from epiwidgets.widgets.framework.explorer import Explorer
+from epiwidgets.widgets.framework.look_ahead import LookAhead
 from epiwidgets.widgets.framework.scene import Scene
 from epiwidgets.widgets.framework.settings import (
     Data,
@@ -42,6 +43,7 @@ __all__ = [
     "Explorer",
     "Flag",
     "Job",
+    "LookAhead",
     "Names",
     "Number",
     "Option",

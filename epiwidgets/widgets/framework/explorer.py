@@ -120,9 +120,6 @@ class Explorer(State, ipywidgets.VBox):
     def _react(self, changed: set[str]) -> None:
         """Respond to changed settings before the redraw: cancel or start work, drop a result."""
 
-    def _forget(self) -> None:
-        """Drop cached results as the explorer closes."""
-
     # What a user can do.
 
     def preset(self, name: str) -> None:

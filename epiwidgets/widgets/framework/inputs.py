@@ -56,7 +56,8 @@ class Input:
         finally:
             self._showing = False
         for widget in self._editable:
-            widget.disabled = disabled
+            if widget.disabled != disabled:
+                widget.disabled = disabled
 
     def listen(
         self, widget: Any, read: Callable[[Any], Any] = lambda new: new, name: str = ""
@@ -81,6 +82,7 @@ class SliderInput(Input):
     def build(self) -> ipywidgets.DOMWidget:
         control = self.control
         self._stops = stops_of(control)
+        self._shown: tuple[Any, ...] = ()
         unit = "" if getattr(control, "percent", False) else getattr(control, "unit", "")
         label = escape(control.label)
         label += f" <b>{escape(control.symbol)}</b>" if control.symbol else ""
@@ -106,9 +108,11 @@ class SliderInput(Input):
         return _with(getattr(self.owner, self.control.pin), self.control.name, pinned)
 
     def show(self, value: Any) -> None:
-        self._box.value = "" if value is None else self._stops.write(value)
-        if value is not None and self._stops.value(self._slider.value) != value:
-            self._slider.value = self._stops.position(value)
+        if self._shown != (value, self._box.value, self._slider.value):
+            self._box.value = "" if value is None else self._stops.write(value)
+            if value is not None and self._stops.value(self._slider.value) != value:
+                self._slider.value = self._stops.position(value)
+            self._shown = value, self._box.value, self._slider.value
         if self.control.pin:
             self._pin.value = self.control.name in getattr(self.owner, self.control.pin)
 

@@ -2,9 +2,9 @@
 
 import json
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 from traitlets import HasTraits
 
@@ -17,6 +17,9 @@ VERSION = 1
 
 class State(HasTraits):
     """The part of an explorer that needs no screen."""
+
+    # The settings on which cached results rest.
+    CACHED_FROM: ClassVar[Collection[str]] = ("data",)
 
     locked: frozenset[str] = frozenset()
 
@@ -86,6 +89,9 @@ class State(HasTraits):
         """Return the settings that suit `self.data`, such as its dates. Used when it changes."""
         return {}
 
+    def _forget(self) -> None:
+        """Drop cached results. Called as soon as one of `CACHED_FROM` changes, and on closing."""
+
     def _code_arguments(self) -> list[str]:
         """Return the code of any constructor arguments that are not settings."""
         return []
@@ -127,6 +133,8 @@ class State(HasTraits):
     def _note_change(self, change: Any) -> None:
         with self._together():
             self._changes.add(change.name)
+            if change.name in self.CACHED_FROM:
+                self._forget()
             if change.name == "data":
                 self._offer(self._settings_for_data())
 
