@@ -23,11 +23,11 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def compact(value: float) -> str:
-    """Write a number for an axis: 15k, 2.5M."""
+    """Write a number for an axis: 15k, 2.5M, 1e12."""
     for size, suffix in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
         if size <= abs(value) < 1e12:
             return f"{value / size:.5g}{suffix}"
-    if 0 < abs(value) < 1e-3:
+    if 0 < abs(value) < 1e-3 or 1e12 <= abs(value) < math.inf:
         digits, _, power = f"{value:.3e}".partition("e")
         return f"{float(digits):g}e{int(power)}"
     return number(value, 4)

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from epiwidgets.course.catalogue import GLOSSARY, choose_lessons
-from epiwidgets.course.folder import write_if_missing
+from epiwidgets.course.catalogue import choose_lessons
+from epiwidgets.course.folder import copy_if_missing
 from epiwidgets.course.worked import worked_notebook
 from epiwidgets.errors import InputError
 
@@ -28,13 +28,9 @@ def copy_lessons(folder: Path, *, solutions: bool = False) -> None:
         raise InputError(f"{folder} is a file. Name a folder for the lessons.")
     lessons = choose_lessons()
     copied = sum(
-        write_if_missing(
-            folder / lesson.file_name,
-            worked_notebook(lesson) if solutions else lesson.original.read_bytes(),
-        )
+        copy_if_missing(lesson, folder, worked_notebook(lesson) if solutions else None)
         for lesson in lessons
     )
-    write_if_missing(folder / GLOSSARY.name, GLOSSARY.read_bytes())
     edition = "worked lessons" if solutions else "lessons"
     print(f"Copied {copied} of {len(lessons)} {edition} to {folder.resolve()}.")
     if copied < len(lessons):

@@ -5,10 +5,10 @@ from pathlib import Path
 from epiwidgets.course.catalogue import GLOSSARY, Lesson
 
 
-def copy_if_missing(lesson: Lesson, folder: Path) -> bool:
-    """Copy a clean lesson into a folder unless it is there already. Say whether it was copied."""
+def copy_if_missing(lesson: Lesson, folder: Path, edition: bytes | None = None) -> bool:
+    """Copy a lesson, clean or in another edition, unless it is there. Say whether it was copied."""
     write_if_missing(folder / GLOSSARY.name, GLOSSARY.read_bytes())  # Every lesson links to it.
-    return write_if_missing(folder / lesson.file_name, lesson.original.read_bytes())
+    return write_if_missing(folder / lesson.file_name, edition or lesson.original.read_bytes())
 
 
 def write_if_missing(path: Path, content: bytes) -> bool:

@@ -1,9 +1,11 @@
 """`SIRDExplorer`: why an epidemic turns."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from epiwidgets import text
 from epiwidgets.charts import Axis, Band, Chart, HLine, Layer, Line, Points, VLine, styles
@@ -25,8 +27,8 @@ class SIRDExplorer(SIRDSliders):
         model: A `SIRD` to start from, such as `fit.model`. By default, the published values for
             that window or else a rough match.
         **options: What every explorer takes, and the settings `r`, `a`, `d`, `S0`, `I0`,
-            `recovered0`, `deaths0`, `days`, `show_data`, `log_scale` and `view` (`"curves"`,
-            `"total"`, `"turning"` or `"equations"`).
+            `recovered0`, `deaths0`, `days`, `show_data`, `show_dates` (off, days are counted
+            from 0), `log_scale` and `view` (`"curves"`, `"total"`, `"turning"` or `"equations"`).
     """
 
     TITLE = "The SIRD model"
@@ -40,6 +42,7 @@ class SIRDExplorer(SIRDSliders):
     view = Option(VIEWS)
     days = Whole(120, low=2, high=5000)
     show_data = Flag(True)
+    show_dates = Flag(True)
 
     @property
     def model(self) -> SIRD:
@@ -48,8 +51,12 @@ class SIRDExplorer(SIRDSliders):
 
     @property
     def result(self) -> pd.DataFrame:
-        """S, I, R and D by date."""
-        return simulate(self.model, self.days, self.data.start)
+        """S, I, R and D by date, or by day if dates are not shown."""
+        return simulate(self.model, self.days, self._day_0)
+
+    @property
+    def _day_0(self) -> pd.Timestamp | None:
+        return self.data.start if self.show_dates else None
 
     def _settings_for_data(self) -> dict[str, Any]:
         days = min(max(120, round(self.data.days[-1] * 1.3)), 5000)
@@ -65,12 +72,13 @@ class SIRDExplorer(SIRDSliders):
 
     def _scene(self) -> Scene:
         model = self.model
-        run = outcome(model, self.data.start, max(self.days, 1000))
+        run = outcome(model, self._day_0, max(self.days, 1000))
         frame = run.frame.iloc[: self.days + 1]
+        peak = _when(run.frame.index[run.peak_day], year=True)
         readouts = {
             "Reproduction number R₀": text.number(model.R0),
             "Peak of active cases": text.count(run.peak),
-            "Peak date": text.day(run.frame.index[run.peak_day], year=True),
+            "Peak date" if self.show_dates else "Peak on": peak,
             "Deaths in the end": text.count(run.final_deaths),
         }
         notes = [] if run.finished else ["This epidemic is still going after 1,000 days."]
@@ -97,17 +105,24 @@ class SIRDExplorer(SIRDSliders):
         return Axis(label, log=self.log_scale, low=1 if self.log_scale else None)
 
     def _reported(self, symbols: str) -> list[Points]:
-        return list(reported(self.data, symbols)) if self.show_data else []
+        dots = reported(self.data, symbols) if self.show_data else ()
+        return [replace(each, x=self._report_times()) for each in dots]
+
+    def _report_times(self) -> ArrayLike:
+        return self.data.dates if self.show_dates else self.data.days
+
+    def _time(self, frame: pd.DataFrame) -> Axis:
+        return Axis("" if self.show_dates else "Day", high=frame.index[-1])
 
     def _curves(self, frame: pd.DataFrame, run: Outcome, height: float = 1) -> Chart:
         dates = frame.index
         lines = [Line(LABELS[name], dates, frame[name], styles.of(name)) for name in "SIRD"]
         return Chart(
-            Axis(high=dates[-1]),
+            self._time(frame),
             self._people(),
             [*lines, *self._reported("IRD")],
             f"Active cases in the model peak at {text.count(run.peak)} on "
-            f"{text.day(run.frame.index[run.peak_day])}, "
+            f"{_when(run.frame.index[run.peak_day])}, "
             f"and {text.count(run.final_deaths)} people die.",
             height=height,
         )
@@ -121,12 +136,12 @@ class SIRDExplorer(SIRDSliders):
         ]
         new: list[Layer] = [Line("New cases", dates, total.diff(), styles.NEW)]
         if self.show_data and self.data.has("new") and len(self.data) == self.data.days[-1] + 1:
-            new.append(Points("New cases", self.data.dates, self.data.new, styles.NEW))
+            new.append(Points("New cases", self._report_times(), self.data.new, styles.NEW))
         summary = f"Total cases C = I + R + D rise to {text.count(run.final_cases)} and stay there."
-        busiest = f"New cases are highest on {text.day(total.diff().idxmax())}."
+        busiest = f"New cases are highest on {_when(total.diff().idxmax())}."
         return [
-            Chart(Axis(high=dates[-1]), self._people(), layers, summary, height=0.62),
-            Chart(Axis(high=dates[-1]), self._people("Per day"), new, busiest, height=0.45),
+            Chart(self._time(frame), self._people(), layers, summary, height=0.62),
+            Chart(self._time(frame), self._people("Per day"), new, busiest, height=0.45),
         ]
 
     def _phase_plane(self, run: Outcome) -> Chart:
@@ -150,10 +165,15 @@ class SIRDExplorer(SIRDSliders):
         layers: list[Layer] = [
             Line("", frame.index, today, styles.CONFIRMED.but(width=2.5)),
             HLine("Rₜ = 1", 1, sets_range=True),
-            VLine("peak", run.peak_date),
+            VLine("peak", run.frame.index[run.peak_day]),
         ]
         summary = (
             f"Today's reproduction number goes from {text.number(today.iloc[0])} "
             f"to {text.number(today.iloc[-1])}."
         )
-        return Chart(Axis(), Axis("Rₜ"), layers, summary, title="Today's reproduction number")
+        title = "Today's reproduction number"
+        return Chart(self._time(frame), Axis("Rₜ"), layers, summary, title=title)
+
+
+def _when(day: Any, *, year: bool = False) -> str:
+    return text.day(day, year=year) if isinstance(day, pd.Timestamp) else f"day {day:g}"

@@ -38,9 +38,11 @@ def test_italys_interval_is_open_and_later_closes_below_the_truth():
     fit = ew.fit(ew.SIRD(), ITALY.between(end="2020-03-11"), loss=COUNTS)
     assert fit.intervals().loc["S0", "high"] == math.inf
     hindsight = Hindsight(ITALY, loss=COUNTS)
-    assert round(hindsight.at("2020-03-11").peak, -4) == 20_000
     assert hindsight.at("2020-03-11").peak_interval[1] == math.inf
-    assert hindsight.at("2020-03-18").peak_interval[1] < 108_257 - 20_000
+    later = hindsight.at("2020-03-18")
+    assert [round(n, -3) for n in (later.peak, *later.peak_interval)] == [35_000, 19_000, 59_000]
+    passed = later.fit.residual_checks()["passed"]
+    assert (len(passed), sum(~passed)) == (15, 5)
 
 
 def test_korea_fixes_the_date_and_not_the_pool():

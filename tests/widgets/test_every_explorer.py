@@ -127,15 +127,20 @@ def test_ends_and_random_combinations_on_every_region(explorer):
     def anywhere(values):
         return chance.choice([values[0], values[-1], chance.choice(values), chance.choice(values)])
 
-    for region in catalogue():
+    for number, region in enumerate(catalogue()):
         if "data" in explorer.settings:
             with explorer._together():
                 explorer.reset()
                 explorer._attempt(lambda region=region: explorer.update(data=region))
             assert_sound(explorer)
+        period = {end: explorer.settings.get(end) for end in ("start", "end")}
         for pick in (min, max, anywhere):
             set_all(explorer, pick, chance.randrange(60))
             assert_sound(explorer)
+            # An empty period is refused, which hides the other controls. Refits are slow.
+            if all(period.values()) and explorer.end <= explorer.start and number % 10 == 0:
+                explorer.update(**period)
+                assert_sound(explorer)
 
 
 def test_buttons_pressed_twice_and_interrupted(explorer):

@@ -190,3 +190,15 @@ def test_an_error_in_the_background_is_shown():
     explorer._start("failing", lambda job: ew.load("Atlantis"), print)
     explorer.wait(30)
     assert "Atlantis" in explorer.error
+
+
+def test_an_imaginary_epidemic_counts_days_from_0():
+    town = ew.SIRD(r=2e-5, a=0.098, d=0.002, S0=10_000, I0=10)
+    explorer = ew.SIRDExplorer(model=town, show_dates=False)
+    peak = ew.simulate(town, 120)["I"].argmax()
+    assert explorer.scene.readouts["Peak on"] == f"day {peak}"
+    assert explorer.result["I"].idxmax() == peak
+    for view in explorer.VIEWS:
+        explorer.view = view
+        assert explorer.error == ""
+        assert explorer.scene.charts[-1].x.label == "Day"

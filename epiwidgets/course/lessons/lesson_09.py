@@ -242,22 +242,22 @@ checks = Quiz(
 )
 
 what_to_say = Quiz(
-    "It is 11 March 2020, and a hospital director asks you about the peak. Which answer do the "
-    "reports support?",
+    "It is 18 March 2020. The peak's 95 % interval has closed, at 19,000 to 59,000, and the fit "
+    "fails 5 of its 15 residual checks. What do you tell a hospital director?",
     {
-        "Probably about 20,000, the best fit by the better method": (
-            "It is the lowest point of a nearly flat valley. Alone, it repeats the first mistake."
+        "Plan for 35,000, the best fit by the better method": (
+            "One number, with no word of how little is known, repeats the first mistake."
         ),
-        "Perhaps 100,000, since such fits come out far too low": (
+        "Plan for 59,000, with 1 chance in 40 of more": (
+            "Those odds hold only if the model is right, and the failed checks say that it is not."
+        ),
+        "Plan for 105,000, as such fits are three times too low": (
             "Only hindsight gives that factor. On other days and in other places it was different."
         ),
-        "The peak has a lower limit, and no upper one": (
-            "Yes. Add what you do know, such as the doubling time, give scenarios with their "
-            "assumptions, and refit tomorrow."
-        ),
-        "It is too early to say anything about its size": (
-            "The interval has a lower end. And the growth rate tells much about the coming week."
+        "Plan for several peaks, some far above 59,000": (
+            "Yes. The checks reject the model, so its interval is no ceiling. Say what you do "
+            "know, such as the doubling time, give each scenario's assumptions, and refit tomorrow."
         ),
     },
-    answer="The peak has a lower limit, and no upper one",
+    answer="Plan for several peaks, some far above 59,000",
 )
