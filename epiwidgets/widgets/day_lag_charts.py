@@ -114,7 +114,7 @@ def future(
         dates = track.dates[row] + ahead * DAY
         layers += [
             Points(track.name, track.dates, reported, style.faint()),
-            Line(track.name, dates, run, style.but(dash="solid", width=2.5), sets_range=False),
+            Line(track.name, dates, run, style.but(width=2.5), sets_range=False),
         ]
         sentences.append(
             f"For {track.name} the map gives {text.count(min(run[-1], 1e99))} on "

@@ -247,5 +247,4 @@ class ModelExplorer(ModelFitting):
 
 def _figure(name: str, markup: str) -> str:
     """Centre some markup. In a narrow window it scrolls, from the keyboard too."""
-    style = "width:100%;overflow-x:auto;text-align:center"
-    return f'<div style="{style}" tabindex="0" role="group" aria-label="{name}">{markup}</div>'
+    return f'<div class="ew-drawing" tabindex="0" role="group" aria-label="{name}">{markup}</div>'

@@ -14,7 +14,13 @@ from epiwidgets.models.overview import Overview, case_compartments
 from epiwidgets.models.parameters import symbol_for
 
 _RUNS_DRAWN, _BINS = 30, 40
-_OTHERS = (styles.NEW.but(dash="dashed"), styles.DEATHS.but(dash="dotted"), styles.nth(0))
+# There are only four dashes, so further lines differ in width.
+_OTHERS = (
+    styles.NEW.but(dash="dash_dotted", width=3.6),
+    styles.DEATHS.but(dash="dotted", width=3.6),
+    styles.CONFIRMED.but(dash="dashed", width=3.6, marker="circle"),
+)
+_WIDTHS_OF_KIN = (1.1, 4.6)
 
 
 def label_of(model: Model, name: str) -> str:
@@ -29,7 +35,7 @@ def cases_label(model: Model) -> str:
 
 
 def styles_of(model: Model) -> dict[str, styles.Style]:
-    """Give S, I, R and D their usual looks. Groups such as I1 and I2 share a colour."""
+    """Give S, I, R and D their usual looks. Groups such as I1 and I2 differ in width."""
     looks: dict[str, styles.Style] = {}
     spare = 0
     for name in model.compartments:
@@ -39,8 +45,7 @@ def styles_of(model: Model) -> dict[str, styles.Style]:
             looks[name] = _OTHERS[spare] if spare < len(_OTHERS) else styles.nth(spare + 3)
             spare += 1
         else:
-            dashes = [dash for dash in ("dash_dotted", "solid", "dotted") if dash != usual.dash]
-            looks[name] = usual.but(dash=dashes[kin - 1], width=1.5) if kin else usual
+            looks[name] = usual.but(width=_WIDTHS_OF_KIN[kin - 1]) if kin else usual
     return looks
 
 
@@ -61,7 +66,7 @@ def curves(
         label, look = label_of(model, terms[0]), looks[terms[0]]
         if len(terms) > 1:
             label = f"{series.capitalize()} {' + '.join(map(symbol_for, terms))}"
-            look = styles.of(series).but(width=1.5)
+            look = styles.of(series).but(dash="dash_dotted", width=3 if series == "active" else 1.3)
             layers.append(Line(label, x, model.total(series, run.sizes), look))
         layers.append(Points(label, data.dates, data.series(series), look))
     return layers

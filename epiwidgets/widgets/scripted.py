@@ -21,6 +21,9 @@ function keepKeys(root, signal) {
   };
   for (const type of ["focusin", "keydown"]) root.addEventListener(type, mark, { signal });
   root.addEventListener("keyup", ({ target }) => mark({ target }), { signal });
+  // Jupyter leaves the focus in an output, where its keys for moving between cells do nothing.
+  const leave = ({ key }) => key === "Escape" && root.closest(".jp-Cell")?.focus();
+  root.addEventListener("keyup", leave, { signal });
 }
 
 export default {

@@ -42,6 +42,8 @@ def test_cards_work_from_the_keyboard_and_survive_a_restart(notebook):
     expect(task).to_contain_text("Hint 1. Multiply.")
     expect(task.get_by_role("status")).to_be_focused()
     expect(page.locator(".jp-Cell")).to_have_count(2)
+    press("Escape", "ArrowDown")
+    expect(page.locator(".jp-Cell").last).to_be_focused()
 
     page.evaluate("() => jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
     lesson.command("notebook:clear-all-cell-outputs")

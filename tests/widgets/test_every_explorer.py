@@ -102,6 +102,25 @@ def test_it_opens_on_something_and_leaves_a_still_picture(explorer):
     assert "<img" in explorer._repr_mimebundle_()["text/html"]
 
 
+def assert_lines_differ_without_colour(explorer):
+    for view in explorer.VIEWS or [None]:
+        explorer.update(**{"view": view} if view else {})
+        explorer.wait(60)
+        for chart in explorer.scene.charts:
+            lines = {each.label: each.style for each in chart.layers if isinstance(each, Line)}
+            looks = [(style.dash, style.width) for label, style in lines.items() if label]
+            assert len(set(looks)) == len(looks), lines
+
+
+def test_lines_differ_without_colour(explorer):
+    assert_lines_differ_without_colour(explorer)
+
+
+@pytest.mark.parametrize("model", [ew.SIRD, ew.SIRS, ew.Vaccination, ew.TwoAgeGroups])
+def test_a_models_lines_differ_without_colour(model):
+    assert_lines_differ_without_colour(ew.ModelExplorer(model(), "Italy"))
+
+
 def test_each_control_at_each_end_and_each_preset_in_each_view(explorer):
     for view in explorer.VIEWS or [None]:
         opening = {"view": view} if view else {}
