@@ -4,7 +4,8 @@ from epiwidgets.course.catalogue import LESSONS
 
 
 def test_the_first_lesson_can_be_finished_with_the_keys_that_it_names(notebook):
-    lab = notebook(LESSONS[0].original, run=False)
+    # JupyterLab 4.4 builds only the cells in sight.
+    lab = notebook(LESSONS[0].original, run=False, height=3000)
     page, keys = lab.page, lab.page.keyboard
     guess, outcome, task, quiz = (page.locator(".ew-card:has(form)").nth(n) for n in range(4))
 
