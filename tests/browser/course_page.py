@@ -1,6 +1,6 @@
 """The extension as a student meets it: the Course menu, the side panel and the dialogues."""
 
-from harness import TIMEOUT_MS
+from harness import TIMEOUT_MS, wait_until_palette_stays_open
 from playwright.sync_api import expect
 
 from epiwidgets.course.catalogue import LESSONS
@@ -54,6 +54,7 @@ class CoursePage:
         self.page.locator(".lm-Menu").get_by_text(item).first.click()
 
     def palette(self, words):
+        wait_until_palette_stays_open(self.page)
         self.command("apputils:activate-command-palette")
         self.page.locator(".lm-CommandPalette-input").fill(words)
         expect(self.page.locator(".lm-CommandPalette-item.lm-mod-active")).to_contain_text(words)

@@ -38,6 +38,11 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=path, args=_QUIET)
 
 
+def wait_until_palette_stays_open(page):
+    """Any command closes the palette, and the Help menu runs one when it hears of a kernel."""
+    page.wait_for_function("jupyterapp.commands.hasCommand('help-menu-python3:banner')")
+
+
 class Server:
     """A server for the folder `root`, with its own settings under `home`."""
 

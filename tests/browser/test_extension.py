@@ -53,7 +53,7 @@ def test_the_panel_shows_progress_and_continues_from_the_keyboard(tab, folder):
 
     for scheme in ("dark", "light"):
         tab.page.emulate_media(color_scheme=scheme)
-        tab.page.reload()  # JupyterLab 4.4 reads the scheme only as it starts.
+        tab.page.reload()  # Older JupyterLabs read the scheme only as they start.
         theme = f"JupyterLab {scheme.title()}"
         expect(tab.page.locator("body")).to_have_attribute("data-jp-theme-name", theme)
         tab.wait_until_started()

@@ -34,8 +34,7 @@ def test_a_lesson_works_without_the_extension(notebook, tmp_path):
     (config / "jupyter_server_config.json").write_text(json.dumps(off))
 
     with Server(tmp_path / "root", tmp_path / "home") as server:
-        # JupyterLab 4.4 builds only the cells in sight.
-        lesson = notebook(FIRST.original, server=server, height=3000)
+        lesson = notebook(FIRST.original, server=server)
         explorer = lesson.explorer()
         explorer.changes(lambda: explorer.root.locator(".noUi-handle").first.press("PageUp"))
         quiz = lesson.page.locator(".ew-card", has_text="Quiz").first

@@ -1,11 +1,19 @@
+import pytest
+from harness import Server, wait_until_palette_stays_open
 from playwright.sync_api import expect
 
 from epiwidgets.course.catalogue import LESSONS
 
 
-def test_the_first_lesson_can_be_finished_with_the_keys_that_it_names(notebook):
-    # JupyterLab 4.4 builds only the cells in sight.
-    lab = notebook(LESSONS[0].original, run=False, height=3000)
+@pytest.fixture
+def new_server(tmp_path):
+    """The shared server's journal may already hold answers to this lesson."""
+    with Server(tmp_path / "root", tmp_path / "home") as server:
+        yield server
+
+
+def test_the_first_lesson_can_be_finished_with_the_keys_that_it_names(new_server, notebook):
+    lab = notebook(LESSONS[0].original, server=new_server, run=False)
     page, keys = lab.page, lab.page.keyboard
     guess, outcome, task, quiz = (page.locator(".ew-card:has(form)").nth(n) for n in range(4))
 
@@ -16,6 +24,7 @@ def test_the_first_lesson_can_be_finished_with_the_keys_that_it_names(notebook):
                 return
         raise AssertionError(f"Tab does not reach {target}")
 
+    wait_until_palette_stays_open(page)
     keys.press("ControlOrMeta+Shift+C")
     expect(page.locator(".lm-CommandPalette-input")).to_be_focused()
     keys.type("Run All Cells")
